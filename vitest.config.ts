@@ -1,0 +1,26 @@
+import vue from '@vitejs/plugin-vue';
+import { defineConfig } from 'vitest/config';
+
+const shared = { setupFiles: ['test/support/setup.ts'], hookTimeout: 120_000 };
+// These drive the built app, real-time audio or an emulated computer, so they run one file at a time.
+const serial = { ...shared, fileParallelism: false, testTimeout: 300_000 };
+
+export default defineConfig({
+  plugins: [vue()],
+  test: {
+    projects: [
+      {
+        extends: true,
+        test: {
+          ...shared,
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/{browser,system}/**'],
+          testTimeout: 60_000,
+        },
+      },
+      { extends: true, test: { ...serial, name: 'browser', include: ['test/browser/**/*.test.ts'] } },
+      { extends: true, test: { ...serial, name: 'system', include: ['test/system/**/*.test.ts'] } },
+    ],
+  },
+});

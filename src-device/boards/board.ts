@@ -1,0 +1,72 @@
+import type { ClockSourceKind, Generation } from '../protocol/xmos';
+
+export interface GainRange {
+  minDb: number;
+  maxDb: number;
+  stepDb: number;
+}
+
+/** The build options of one board (design guide 5.1). Channels count from 1; null means "not fitted". */
+export interface Board {
+  id: string;
+  /** The USB product string. */
+  product: string;
+  vendor: string;
+  serial: string;
+  vendorId: number;
+  productId: number;
+  /** The product id while it runs as Audio Class 1. */
+  productIdClass1: number;
+  bcdDevice: number;
+  generation: Generation;
+
+  /** Without USB, the inputs are wired straight to the outputs. */
+  usb: boolean;
+  audioClass: 1 | 2;
+  /** Runs as Audio Class 1 on a full-speed bus. */
+  audioClassFallback: boolean;
+  feedback: 'explicit' | 'implicit';
+  subslotBytes: number;
+  /** Host to device; also the number of the board's outputs. */
+  playbackChannels: number;
+  /** Device to host; also the number of the board's inputs. */
+  captureChannels: number;
+
+  maxRateHz: number;
+  defaultRateHz: number;
+  masterClock441Hz: number;
+  masterClock48Hz: number;
+  /** The codec drives the bit and word clocks. */
+  codecMaster: boolean;
+  i2sFormat: 'i2s' | 'left-justified';
+  /** Outputs and inputs from 1 up to these are analogue. */
+  dacChannels: number;
+  adcChannels: number;
+  /** The first output that S/PDIF carries. It may repeat analogue outputs. */
+  spdifOutChannel: number | null;
+  /** The first input that each receiver feeds. */
+  spdifInChannel: number | null;
+  adatInChannel: number | null;
+  /** Digital inputs are converted to the board's clock. */
+  asrc: boolean;
+  /** TPDF dither to 24 bits after that conversion. */
+  asrcDither: boolean;
+
+  /** 0 for no mixer, and then no routing either. */
+  mixes: number;
+  mixerInputs: number;
+  volumeRange: GainRange;
+  mixerRange: GainRange;
+
+  midi: boolean;
+  dfu: boolean;
+  flashKiB: number;
+}
+
+/** In the order of the clock selector's pins. */
+export function clockSourcesOf(board: Board): ClockSourceKind[] {
+  const sources: ClockSourceKind[] = ['internal'];
+  if (board.spdifInChannel !== null) sources.push('spdif');
+  if (board.adatInChannel !== null) sources.push('adat');
+  return sources;
+}

@@ -1,0 +1,38 @@
+// Moves samples between blocks and packets. Strides are in bytes.
+
+/** Copies `channels` samples of each frame. */
+export function copyFrames(
+  to: usize,
+  toStride: usize,
+  from: usize,
+  fromStride: usize,
+  channels: i32,
+  frames: i32,
+): void {
+  const bytes = usize(channels) << 2;
+  const vectorBytes = bytes & ~15;
+  for (; frames > 0; frames--, to += toStride, from += fromStride) {
+    let at: usize = 0;
+    for (; at < vectorBytes; at += 16) v128.store(to + at, v128.load(from + at));
+    for (; at < bytes; at += 4) store<i32>(to + at, load<i32>(from + at));
+  }
+}
+
+/** Widens `count` little-endian subslots to left-aligned samples, keeping the bits of `mask`. */
+export function unpack(to: usize, from: usize, subslotBytes: i32, count: i32, mask: i32): void {
+  const end = to + (usize(count) << 2);
+  if (subslotBytes == 4) {
+    const masks = i32x4.splat(mask);
+    for (; to + 16 <= end; to += 16, from += 16) v128.store(to, v128.and(v128.load(from), masks));
+  }
+  const shift = 32 - 8 * subslotBytes;
+  for (; to < end; to += 4, from += subslotBytes) store<i32>(to, (load<i32>(from) << shift) & mask);
+}
+
+/** The reverse of `unpack`. It may write up to three bytes past the last subslot. */
+export function pack(to: usize, from: usize, subslotBytes: i32, count: i32, mask: i32): void {
+  if (subslotBytes == 4) return unpack(to, from, 4, count, mask);
+  const end = from + (usize(count) << 2);
+  const shift = 32 - 8 * subslotBytes;
+  for (; from < end; from += 4, to += subslotBytes) store<i32>(to, (load<i32>(from) & mask) >>> shift);
+}

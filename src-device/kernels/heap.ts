@@ -1,0 +1,70 @@
+const PAGE_BYTES = 65_536;
+const VECTOR_BYTES = 16;
+
+const compiled = new WeakMap<Uint8Array, WebAssembly.Module>();
+
+/**
+ * Preallocated memory that TypeScript and the WebAssembly kernels share. It never grows, so views stay
+ * valid, and a view's `byteOffset` is its address in a kernel. Untouched pages cost no real memory.
+ */
+export class Heap {
+  private next: number;
+
+  private constructor(
+    readonly memory: WebAssembly.Memory,
+    private readonly start: number,
+    private readonly end: number,
+  ) {
+    this.next = start;
+  }
+
+  static create(bytes: number): Heap {
+    const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    return new Heap(memory, VECTOR_BYTES, pages * PAGE_BYTES);
+  }
+
+  /** A part of this heap that can be cleared on its own. */
+  region(bytes: number): Heap {
+    const start = this.reserve(bytes);
+    return new Heap(this.memory, start, start + bytes);
+  }
+
+  /** Zeroes and frees everything allocated here. Earlier views must not be used again. */
+  clear(): void {
+    new Uint8Array(this.memory.buffer).fill(0, this.start, this.next);
+    this.next = this.start;
+  }
+
+  uint8(length: number): Uint8Array {
+    return new Uint8Array(this.memory.buffer, this.reserve(length), length);
+  }
+
+  int32(length: number): Int32Array {
+    return new Int32Array(this.memory.buffer, this.reserve(length * 4), length);
+  }
+
+  float32(length: number): Float32Array {
+    return new Float32Array(this.memory.buffer, this.reserve(length * 4), length);
+  }
+
+  float64(length: number): Float64Array {
+    return new Float64Array(this.memory.buffer, this.reserve(length * 8), length);
+  }
+
+  /** Instantiates a module from `kernels/generated` on this memory. */
+  load<Exports>(kernel: Uint8Array<ArrayBuffer>): Exports {
+    const module = compiled.get(kernel) ?? new WebAssembly.Module(kernel);
+    compiled.set(kernel, module);
+    return new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports as Exports;
+  }
+
+  /** Every block is aligned and followed by one spare vector, so a kernel may round its last access up. */
+  private reserve(bytes: number): number {
+    const address = this.next;
+    const next = address + (Math.ceil(bytes / VECTOR_BYTES) + 1) * VECTOR_BYTES;
+    if (next > this.end) throw new RangeError(`The kernel heap has no room for ${bytes} more bytes.`);
+    this.next = next;
+    return address;
+  }
+}

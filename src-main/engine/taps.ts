@@ -1,0 +1,30 @@
+import type { Block } from '../../src-device/audio-io';
+
+/** Runs on the audio path: it must copy what it needs, and neither wait nor allocate. */
+export type TapListener = (block: Block, frames: number, rateHz: number) => void;
+
+/** A point in the signal path that can be listened to. Unheard, it costs nothing. */
+export class Tap {
+  private listeners: readonly TapListener[] = [];
+
+  constructor(
+    readonly id: string,
+    readonly label: string,
+    /** The names of its channels on the present board; none if the board has no such point. */
+    readonly channelNames: () => readonly string[],
+  ) {}
+
+  get active(): boolean {
+    return this.listeners.length > 0;
+  }
+
+  listen(listener: TapListener): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+  }
+
+  emit(block: Block, frames: number, rateHz: number): void {
+    const { listeners } = this;
+    for (let index = 0; index < listeners.length; index++) listeners[index](block, frames, rateHz);
+  }
+}

@@ -1,0 +1,53 @@
+import type { SetupPacket } from '../../src-device/protocol/usb';
+import { SubslotError } from '../errors';
+
+export const DEFAULT_TIMEOUT_MS = 2000;
+
+export type UsbErrorKind = 'absent' | 'denied' | 'busy' | 'stalled' | 'timeout' | 'unplugged' | 'unsupported';
+
+export class UsbError extends SubslotError {
+  constructor(
+    message: string,
+    override readonly kind: UsbErrorKind,
+    options?: ErrorOptions,
+  ) {
+    super(message, kind, options);
+  }
+}
+
+export interface UsbDeviceInfo {
+  /** Where it is plugged in, so it survives a reboot of the device: `virtual`, or a port such as `usb:1-4.2`. */
+  id: string;
+  /** Differs each time the device appears on the bus. */
+  session: string;
+  virtual: boolean;
+  vendorId: number;
+  productId: number;
+  bcdDevice: number;
+  manufacturer: string | null;
+  product: string | null;
+  serial: string | null;
+}
+
+/** The one way to a device, real or virtual. Every method fails with a `UsbError`. */
+export interface UsbPort {
+  readonly info: UsbDeviceInfo;
+  controlIn(setup: SetupPacket, timeoutMs?: number): Promise<Uint8Array>;
+  controlOut(setup: Omit<SetupPacket, 'length'>, data?: Uint8Array, timeoutMs?: number): Promise<void>;
+  /** Never detaches a driver: fails as `busy` if one owns the interface. */
+  claimInterface(interfaceNumber: number): Promise<void>;
+  releaseInterface(interfaceNumber: number): Promise<void>;
+  selectAlternate(interfaceNumber: number, alternate: number): Promise<void>;
+  /** Bulk or interrupt; `endpoint` has its direction bit. */
+  transferIn(endpoint: number, length: number, timeoutMs?: number): Promise<Uint8Array>;
+  transferOut(endpoint: number, data: Uint8Array, timeoutMs?: number): Promise<void>;
+  reset(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface UsbBus {
+  list(): Promise<UsbDeviceInfo[]>;
+  open(id: string): Promise<UsbPort>;
+  /** Calls back whenever a device comes or goes. Returns the way to stop. */
+  watch(onChange: () => void): () => void;
+}

@@ -29,9 +29,28 @@ export interface UsbDeviceInfo {
   serial: string | null;
 }
 
-/** The one way to a device, real or virtual. Every method fails with a `UsbError`. */
+/**
+ * The system's sound driver, where it stands between us and a device. While it is bound, the port passes
+ * the class requests it can through it (on Linux: volume, mute, clock selector and validity), and fails
+ * the rest as `busy`, or as `unsupported` where there is no take-over.
+ */
+export interface SystemDriver {
+  readonly bound: boolean;
+  readonly canTakeOver: boolean;
+  /** What cannot be reached while it is bound, and what to do about it: a sentence for the user. */
+  readonly limit: string;
+  /** Removes the system's sound card, so ask the user first. Closing the port hands it back. */
+  takeOver(): Promise<void>;
+  handBack(): Promise<void>;
+}
+
+/**
+ * The one way to a device, real or virtual. Every method fails with a `UsbError`.
+ * Control requests need no claim; bulk and interrupt transfers do.
+ */
 export interface UsbPort {
   readonly info: UsbDeviceInfo;
+  readonly systemDriver?: SystemDriver;
   controlIn(setup: SetupPacket, timeoutMs?: number): Promise<Uint8Array>;
   controlOut(setup: Omit<SetupPacket, 'length'>, data?: Uint8Array, timeoutMs?: number): Promise<void>;
   /** Never detaches a driver: fails as `busy` if one owns the interface. */

@@ -1,0 +1,6 @@
+import type { UsbBus } from './port';
+
+/** The virtual board, then the real devices. */
+export function systemBus(virtual: UsbBus): UsbBus {
+  return virtual;
+}

@@ -1,0 +1,33 @@
+import type { Block } from '../audio-io';
+import type { Line, MidiCells } from '../links/line';
+
+/** The world outside the board's connectors. Everything here runs on the audio path. */
+export interface Sockets {
+  /** Lets a microframe pass. The three lines below then hold what arrived in it, or null for no signal. */
+  advance(referenceTicks: number): void;
+  readonly spdifIn: Line | null;
+  readonly adatIn: Line | null;
+  readonly midiIn: MidiCells | null;
+
+  /** Writes what the ADC converts into the first `channels` of a block that is silent so far. */
+  readAnalogue(inputs: Block, channels: number, frames: number): void;
+  /** What the DAC converts: the first `channels` of the block. */
+  writeAnalogue(outputs: Block, channels: number, frames: number): void;
+
+  /** S/PDIF is encoded only while something listens to it. */
+  readonly hearsSpdif: boolean;
+  sendSpdif(line: Line): void;
+  sendMidi(cells: MidiCells): void;
+}
+
+export const UNPLUGGED: Sockets = {
+  advance: () => {},
+  spdifIn: null,
+  adatIn: null,
+  midiIn: null,
+  readAnalogue: () => {},
+  writeAnalogue: () => {},
+  hearsSpdif: false,
+  sendSpdif: () => {},
+  sendMidi: () => {},
+};

@@ -1,0 +1,76 @@
+// Runs test/bench/*.bench.ts. Usage: npm run bench -- [--json] [NAME...]
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
+import { withBundle } from './bundle.js';
+
+const SUFFIX = '.bench.ts';
+// Each benchmark has a process of its own, so that none inherits another's garbage or compiled code.
+const RUN_ONE = `
+  const { writeSync } = await import('node:fs');
+  const { default: benchmark } = await import(process.argv[1]);
+  writeSync(3, JSON.stringify(await benchmark()));
+  process.exit();`;
+
+function run(name) {
+  return withBundle(`test/bench/${name}${SUFFIX}`, (path) => {
+    const args = ['--expose-gc', '--input-type=module', '-e', RUN_ONE, pathToFileURL(path).href];
+    const { status, output } = spawnSync(process.execPath, args, { stdio: ['ignore', 2, 2, 'pipe'] });
+    if (status !== 0) throw new Error(`The ${name} benchmark failed; its error is above.`);
+    return JSON.parse(output[3]);
+  });
+}
+
+const figure = (value) => String(Math.abs(value) >= 1000 ? Math.round(value) : Number(value?.toPrecision(4)));
+
+function cells({ name, value, unit, peer, target, met }) {
+  const peerText = peer ? `${peer.name}: ${peer.value === null ? 'not installed' : figure(peer.value)}` : '';
+  const verdict = target ? { true: 'met', false: 'MISSED', null: 'not compared' }[met ?? null] : '';
+  return [name, `${figure(value)} ${unit}`, peerText, target ?? '', verdict];
+}
+
+function printTable(title, measurements) {
+  const rows = [[title, 'Subslot', 'Peer', 'Target', ''], ...measurements.map(cells)];
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  rows.splice(
+    1,
+    0,
+    widths.map((width) => '-'.repeat(width)),
+  );
+  const lines = rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join('  '));
+  console.log(`\n${lines.map((line) => line.trimEnd()).join('\n')}`);
+}
+
+const { values, positionals } = parseArgs({ options: { json: { type: 'boolean' } }, allowPositionals: true });
+const known = readdirSync(new URL('../test/bench', import.meta.url))
+  .filter((file) => file.endsWith(SUFFIX))
+  .map((file) => file.slice(0, -SUFFIX.length));
+const unknown = positionals.find((filter) => !known.some((name) => name.includes(filter)));
+if (unknown !== undefined) {
+  console.error(`No benchmark is named like "${unknown}"; choose from ${known.join(', ')}.`);
+  process.exit(2);
+}
+
+const chosen = known.filter(
+  (name) => positionals.length === 0 || positionals.some((part) => name.includes(part)),
+);
+const machine = {
+  cpu: cpus()[0].model,
+  node: process.version,
+  platform: `${process.platform} ${process.arch}`,
+};
+const benchmarks = {};
+if (!values.json) console.log(`${machine.cpu}, ${machine.platform}, Node ${machine.node}`);
+for (const name of chosen) {
+  try {
+    benchmarks[name] = await run(name);
+    if (!values.json) printTable(name, benchmarks[name]);
+    if (benchmarks[name].some(({ met }) => met === false)) process.exitCode = 1;
+  } catch (error) {
+    console.error(error.message);
+    process.exitCode = 1;
+  }
+}
+if (values.json) console.log(JSON.stringify({ machine, benchmarks }, null, 2));

@@ -1,0 +1,38 @@
+// Bundles a TypeScript entry into a module that plain Node can load, for benchmarks and long simulations.
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'vite';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+// From here the bundle finds the packages, and Vitest leaves it unwrapped.
+const cache = join(root, 'node_modules/.cache/subslot-bundles');
+
+/** Keeps `import.meta.dirname` pointing at each source file's own folder. */
+const sourceFolders = {
+  name: 'source-folders',
+  transform: (code, id) => code.replaceAll('import.meta.dirname', JSON.stringify(dirname(id))),
+};
+
+/** Calls `use` with the path of the bundle, which is removed afterwards. */
+export async function withBundle(entry, use) {
+  mkdirSync(cache, { recursive: true });
+  const outDir = mkdtempSync(join(cache, 'bundle-'));
+  try {
+    await build({
+      root,
+      configFile: false,
+      logLevel: 'error',
+      plugins: [sourceFolders],
+      build: {
+        ssr: resolve(root, entry),
+        outDir,
+        target: 'node20',
+        rolldownOptions: { output: { entryFileNames: 'entry.mjs', codeSplitting: false } },
+      },
+    });
+    return await use(join(outDir, 'entry.mjs'));
+  } finally {
+    rmSync(outDir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,103 @@
+import { constants } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { fileError, SubslotError } from '../../errors';
+import type { FloatFaults } from '../pcm';
+import { MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ } from './audio-file';
+
+/** An open file for a format's parser: its bytes, and the words for what is wrong with them. */
+export class ByteFile {
+  readonly warnings: string[] = [];
+  /** Where the audio format starts: after any ID3 tags. */
+  start = 0;
+
+  private constructor(
+    readonly path: string,
+    readonly size: number,
+    private readonly handle: FileHandle,
+  ) {}
+
+  static async open(path: string): Promise<ByteFile> {
+    let handle: FileHandle | undefined;
+    try {
+      // Without O_NONBLOCK, opening a pipe would wait for its writer.
+      handle = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+      const stats = await handle.stat();
+      if (stats.isFile()) return new ByteFile(path, stats.size, handle);
+      throw new Error(
+        stats.isDirectory()
+          ? 'it is a folder; choose a file'
+          : 'it is a pipe or a device; save the audio to a file first',
+      );
+    } catch (error) {
+      await handle?.close();
+      throw fileError(error, 'read', path);
+    }
+  }
+
+  /** Fills `target`, and returns the part of it that the file had bytes for. */
+  async readInto(target: Buffer, offset: number): Promise<Buffer> {
+    let filled = 0;
+    try {
+      while (filled < target.length && offset + filled < this.size) {
+        const { bytesRead } = await this.handle.read(target, filled, target.length - filled, offset + filled);
+        if (bytesRead === 0) break;
+        filled += bytesRead;
+      }
+    } catch (error) {
+      throw fileError(error, 'read', this.path);
+    }
+    return target.subarray(0, filled);
+  }
+
+  read(offset: number, length: number): Promise<Buffer> {
+    return this.readInto(Buffer.allocUnsafe(Math.max(0, Math.min(length, this.size - offset))), offset);
+  }
+
+  /** Reads part of a header, all of which must be there. */
+  async header(offset: number, length: number): Promise<Buffer> {
+    const bytes = await this.read(offset, length);
+    if (bytes.length < length) throw this.cutShort();
+    return bytes;
+  }
+
+  close(): Promise<void> {
+    return this.handle.close();
+  }
+
+  refusal(problem: string): SubslotError {
+    return new SubslotError(`Cannot play ${this.path}: ${problem}.`, 'format');
+  }
+
+  damaged(cause: string): SubslotError {
+    return this.refusal(`${cause}; export it again`);
+  }
+
+  cutShort(): SubslotError {
+    return this.refusal('the file is cut short before its audio starts; copy or export it again');
+  }
+
+  checkLimits(rateHz: number, channels: number): void {
+    if (channels < 1 || channels > MAX_CHANNELS) {
+      throw this.refusal(`it has ${channels} channels; export it with 1 to ${MAX_CHANNELS}`);
+    }
+    if (!(rateHz >= MIN_RATE_HZ && rateHz <= MAX_RATE_HZ)) {
+      throw this.refusal(`its rate is ${rateHz} Hz; export it at ${MIN_RATE_HZ} to ${MAX_RATE_HZ} Hz`);
+    }
+  }
+
+  /** `problem` continues a sentence that starts with the file's name. Each is reported once. */
+  warn(problem: string): void {
+    const sentence = `${basename(this.path)} ${problem}.`;
+    if (!this.warnings.includes(sentence)) this.warnings.push(sentence);
+  }
+
+  warnCutShort(frames: number): void {
+    this.warn(`is cut short; the ${frames} frames that are there are played`);
+  }
+
+  warnOfFloats({ invalid, overRange }: FloatFaults): void {
+    if (invalid > 0) this.warn('has samples that are NaN or infinite; they are played as silence');
+    if (overRange > 0) this.warn('has samples over full scale; they are clipped');
+  }
+}

@@ -1,0 +1,132 @@
+import { fileError, type SubslotError } from '../../errors';
+import { encodePcm } from '../pcm';
+import { PendingFile } from './pending-file';
+import { type WavFormat, wavHeader } from './wav-header';
+
+export type { WavFormat };
+
+const PIECE_SAMPLES = 1 << 16;
+
+/** Streams a WAV file, as RF64 past 4 GiB. Nothing is at `path` until `finish`, and `abort` leaves nothing. */
+export class WavWriter {
+  /** Frames given to `write`. */
+  frames = 0;
+  /** Frames that have reached the file. */
+  savedFrames = 0;
+  private readonly frameBytes: number;
+  private readonly headerBytes: number;
+  private readonly staging: Int32Array;
+  private staged = 0;
+  private readonly queued: { buffer: Uint8Array; frames: number }[] = [];
+  private readonly spare: Uint8Array[] = [];
+  private saving: Promise<void> = Promise.resolve();
+  private failure: SubslotError | undefined;
+
+  private constructor(
+    readonly path: string,
+    readonly format: WavFormat,
+    private readonly file: PendingFile,
+  ) {
+    this.frameBytes = (format.channels * format.bits) / 8;
+    this.headerBytes = wavHeader(format, 0).length;
+    this.staging = new Int32Array(PIECE_SAMPLES - (PIECE_SAMPLES % format.channels));
+  }
+
+  static async create(path: string, format: WavFormat): Promise<WavWriter> {
+    let file: PendingFile | undefined;
+    try {
+      file = await PendingFile.create(path);
+      // With its lengths unset, what a crash leaves behind can still be played.
+      await file.write(wavHeader(format, 0), 0);
+      return new WavWriter(path, format, file);
+    } catch (error) {
+      await file?.discard();
+      throw fileError(error, 'write', path);
+    }
+  }
+
+  /**
+   * Takes `format.channels` samples of each frame, from `samples[first]` on, rounded to `format.bits`. It never
+   * waits, so a tap may call it; what it holds grows until the next `flush`.
+   */
+  write(samples: Int32Array, frames: number, stride = this.format.channels, first = 0): void {
+    const { staging } = this;
+    const { channels } = this.format;
+    let at = this.staged;
+    for (let from = first, end = first + frames * stride; from < end; from += stride) {
+      for (let channel = 0; channel < channels; channel++) staging[at + channel] = samples[from + channel];
+      at += channels;
+      if (at === staging.length) {
+        this.queue(at);
+        at = 0;
+      }
+    }
+    this.staged = at;
+    this.frames += frames;
+  }
+
+  /** Saves the whole pieces that `write` has gathered. After a failure, call `abort` or `salvage`. */
+  async flush(): Promise<void> {
+    await (this.saving = this.saving.then(() => this.saveQueued()));
+    if (this.failure) throw this.failure;
+  }
+
+  /** Completes the file and gives it its name. If that fails, nothing is left. */
+  async finish(): Promise<void> {
+    await this.saveAll();
+    if (!this.failure) return this.commit();
+    await this.abort();
+    throw this.failure;
+  }
+
+  /** Like `finish`, but keeps the `savedFrames` of a file that could not take them all. Returns why not. */
+  async salvage(): Promise<SubslotError | undefined> {
+    await this.saveAll();
+    await this.commit();
+    return this.failure;
+  }
+
+  async abort(): Promise<void> {
+    this.queued.length = 0;
+    await this.saving;
+    await this.file.discard();
+  }
+
+  private queue(samples: number): void {
+    const sampleBytes = this.format.bits / 8;
+    const buffer = this.spare.pop() ?? new Uint8Array(this.staging.length * sampleBytes);
+    encodePcm(this.staging.subarray(0, samples), sampleBytes, buffer);
+    this.queued.push({ buffer, frames: samples / this.format.channels });
+  }
+
+  private async saveAll(): Promise<void> {
+    this.queue(this.staged);
+    this.staged = 0;
+    await Promise.allSettled([this.flush()]);
+  }
+
+  private async saveQueued(): Promise<void> {
+    for (let piece = this.queued.shift(); piece; piece = this.queued.shift()) {
+      if (this.failure) continue;
+      try {
+        const offset = this.headerBytes + this.savedFrames * this.frameBytes;
+        await this.file.write(piece.buffer.subarray(0, piece.frames * this.frameBytes), offset);
+        this.savedFrames += piece.frames;
+        this.spare.push(piece.buffer);
+      } catch (error) {
+        this.failure = fileError(error, 'write', this.path);
+      }
+    }
+  }
+
+  private async commit(): Promise<void> {
+    const end = this.headerBytes + this.savedFrames * this.frameBytes;
+    try {
+      await this.file.write(wavHeader(this.format, this.savedFrames), 0);
+      await this.file.commit(end + (end % 2));
+    } catch (error) {
+      await this.file.discard();
+      throw fileError(error, 'write', this.path);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+/** A queue of interleaved frames in preallocated memory, for one thread. */
+export class FrameRing {
+  private readonly samples: Int32Array;
+  private head = 0;
+  private count = 0;
+
+  constructor(
+    readonly channels: number,
+    readonly capacity: number,
+  ) {
+    this.samples = new Int32Array(capacity * channels);
+  }
+
+  get frames(): number {
+    return this.count;
+  }
+
+  /** The free frames up to the wrap, to be filled and then counted with `commit`. */
+  freeSpace(): Int32Array {
+    const tail = (this.head + this.count) % this.capacity;
+    const frames = Math.min(this.capacity - this.count, this.capacity - tail);
+    return this.samples.subarray(tail * this.channels, (tail + frames) * this.channels);
+  }
+
+  commit(frames: number): void {
+    this.count += frames;
+  }
+
+  /** Adds as many of the frames as fit, and returns how many. */
+  push(source: Int32Array, frames: number): number {
+    const { samples, channels } = this;
+    const taken = Math.min(frames, this.capacity - this.count);
+    let at = ((this.head + this.count) % this.capacity) * channels;
+    for (let index = 0; index < taken * channels; index++) {
+      samples[at++] = source[index];
+      if (at === samples.length) at = 0;
+    }
+    this.count += taken;
+    return taken;
+  }
+
+  /** Moves up to `frames` frames to the start of `target`, and returns how many. */
+  pull(target: Int32Array, frames: number): number {
+    const { samples, channels } = this;
+    const given = Math.min(frames, this.count);
+    const total = given * channels;
+    const start = this.head * channels;
+    const beforeWrap = Math.min(total, samples.length - start);
+    for (let index = 0; index < beforeWrap; index++) target[index] = samples[start + index];
+    for (let index = beforeWrap; index < total; index++) target[index] = samples[index - beforeWrap];
+    this.drop(given);
+    return given;
+  }
+
+  drop(frames: number): void {
+    this.head = (this.head + frames) % this.capacity;
+    this.count -= frames;
+  }
+}

@@ -1,0 +1,10 @@
+import { SubslotError } from '../errors';
+
+export function kindOf(error: unknown): string {
+  return error instanceof SubslotError ? error.kind : 'failed';
+}
+
+/** The device is there and answering, but this request was turned down. */
+export function isRefusal(error: unknown): boolean {
+  return ['stalled', 'busy', 'unsupported'].includes(kindOf(error));
+}

@@ -1,29 +1,32 @@
 import type { AudioIo, Block } from '../audio-io';
 import type { Board } from '../boards/board';
+import { ClockGen } from '../clocking/clock-gen';
+import { DigitalInput } from '../clocking/digital-input';
+import { InputFifo } from '../clocking/input-fifo';
 import type { RequestHandler } from '../endpoint0/reply';
 import { loadConverterKernel, type ConverterKernel } from '../kernels/converters';
 import type { Heap } from '../kernels/heap';
+import { AdatReceiver, slotsPerChannelAt } from '../links/adat';
+import type { LineReceiver } from '../links/line-receiver';
+import { MidiPort } from '../links/midi-port';
+import { SPDIF_CELLS_PER_FRAME, SpdifReceiver, SpdifTransmitter } from '../links/spdif';
 import type { ClockSourceKind } from '../protocol/xmos';
 import { AudioDriver } from './audio-driver';
+import { Crossfeed } from './crossfeed';
+import { DspInsert } from './dsp-insert';
 import type { Sockets } from './sockets';
-
-/** The MIDI bulk endpoints. */
-export interface MidiEndpoints {
-  /** False means NAK: there is no room for this packet yet. */
-  receive(wire: Uint8Array, length: number): boolean;
-  /** Returns the packet's length, or 0 if there is nothing to send. */
-  transmit(wire: Uint8Array): number;
-}
 
 /** Wires the audio driver, clockGen and the links to the sockets, as the board's options say. */
 export class AudioHardware implements AudioIo {
   readonly driver: AudioDriver;
-  readonly midi: MidiEndpoints | null = null;
-  readonly handleRequest: RequestHandler = () => undefined;
-  readonly underruns: number = 0;
-  readonly overruns: number = 0;
+  readonly clockGen: ClockGen;
+  readonly inputs: { spdif: DigitalInput<SpdifReceiver> | null; adat: DigitalInput<AdatReceiver> | null };
+  readonly midi: MidiPort | null;
+  readonly dsp = new DspInsert(new Crossfeed());
+  readonly handleRequest: RequestHandler = (setup) => this.dsp.handleRequest(setup);
   clockSource: ClockSourceKind = 'internal';
   onValidityChange: (source: ClockSourceKind) => void = () => {};
+  private readonly spdifOut: SpdifTransmitter;
   private readonly kernel: ConverterKernel;
 
   constructor(
@@ -31,8 +34,20 @@ export class AudioHardware implements AudioIo {
     heap: Heap,
     private readonly sockets: Sockets,
   ) {
+    const input = <Receiver extends LineReceiver>(kind: 'spdif' | 'adat', receiver: Receiver, channel: number): DigitalInput<Receiver> => {
+      const { channels } = receiver.block;
+      return new DigitalInput(kind, receiver, new InputFifo(heap, channels), channel - 1);
+    };
+    this.inputs = {
+      spdif: board.spdifInChannel === null ? null : input('spdif', new SpdifReceiver(heap), board.spdifInChannel),
+      adat: board.adatInChannel === null ? null : input('adat', new AdatReceiver(heap), board.adatInChannel),
+    };
     this.driver = new AudioDriver(board);
+    this.clockGen = new ClockGen(this.driver.masterClock);
+    this.midi = board.midi ? new MidiPort() : null;
+    this.spdifOut = new SpdifTransmitter(heap);
     this.kernel = loadConverterKernel(heap);
+    this.followRate();
   }
 
   get rateHz(): number {
@@ -51,24 +66,56 @@ export class AudioHardware implements AudioIo {
     return this.driver.masterTicks;
   }
 
+  /** The slips of the digital inputs. */
+  get underruns(): number {
+    return (this.inputs.spdif?.buffer.underruns ?? 0) + (this.inputs.adat?.buffer.underruns ?? 0);
+  }
+
+  get overruns(): number {
+    return (this.inputs.spdif?.buffer.overruns ?? 0) + (this.inputs.adat?.buffer.overruns ?? 0);
+  }
+
   restart(rateHz: number): void {
     this.driver.restart(rateHz);
+    this.followRate();
   }
 
   advance(referenceTicks: number): number {
-    this.sockets.advance(referenceTicks);
-    return this.driver.advance(referenceTicks);
+    const { sockets, driver, midi } = this;
+    const { spdif, adat } = this.inputs;
+    const { running } = this;
+    sockets.advance(referenceTicks);
+    const frames = driver.advance(referenceTicks);
+    if (spdif?.receive(sockets.spdifIn, referenceTicks, driver.timerTicks, running)) this.onValidityChange('spdif');
+    if (adat?.receive(sockets.adatIn, referenceTicks, driver.timerTicks, running)) this.onValidityChange('adat');
+    this.clockGen.advance(referenceTicks, this.inputFor(this.clockSource));
+    if (midi) {
+      midi.advance(referenceTicks, sockets.midiIn);
+      sockets.sendMidi(midi.out);
+    }
+    return frames;
   }
 
   readInputs(inputs: Block, frames: number): void {
+    const { spdif, adat } = this.inputs;
     this.kernel.silence(inputs.samples.byteOffset, inputs.stride * 4, inputs.channels, frames);
     this.sockets.readAnalogue(inputs, this.board.adcChannels, frames);
+    spdif?.buffer.read(inputs, spdif.firstChannel, frames, this.driver);
+    adat?.buffer.read(inputs, adat.firstChannel, frames, this.driver);
   }
 
   writeOutputs(outputs: Block, frames: number): void {
+    const { board, sockets, driver, spdifOut } = this;
     const address = outputs.samples.byteOffset;
-    this.kernel.copy24(address, outputs.stride * 4, address, outputs.stride * 4, outputs.channels, frames);
-    this.sockets.writeAnalogue(outputs, this.board.dacChannels, frames);
+    const stride = outputs.stride * 4;
+    this.dsp.process(outputs, frames);
+    this.kernel.copy24(address, stride, address, stride, outputs.channels, frames);
+    sockets.writeAnalogue(outputs, board.dacChannels, frames);
+    if (board.spdifOutChannel === null || frames === 0 || !sockets.hearsSpdif) return;
+    spdifOut.send(address + (board.spdifOutChannel - 1) * 4, stride, frames);
+    spdifOut.line.cellTicks = driver.frameTicks / SPDIF_CELLS_PER_FRAME;
+    spdifOut.line.lagTicks = driver.lagTicks;
+    sockets.sendSpdif(spdifOut.line);
   }
 
   setStreaming(streaming: boolean): void {
@@ -77,10 +124,30 @@ export class AudioHardware implements AudioIo {
   }
 
   setSmux(enabled: boolean): void {
-    void enabled;
+    if (this.board.generation === '2011') this.setAdatSlots(enabled ? 2 : 1);
   }
 
   isClockValid(source: ClockSourceKind): boolean {
-    return source === 'internal';
+    return source === 'internal' || this.inputFor(source)?.counter.valid === true;
+  }
+
+  private inputFor(source: ClockSourceKind): DigitalInput | null {
+    return source === 'internal' ? null : source === 'spdif' ? this.inputs.spdif : this.inputs.adat;
+  }
+
+  private followRate(): void {
+    this.spdifOut.restart(this.rateHz);
+    this.dsp.restart(this.rateHz);
+    this.inputs.spdif?.buffer.reset();
+    this.inputs.adat?.buffer.reset();
+    // Later firmware takes S/MUX from the rate, not from the capture setting.
+    if (this.board.generation === 'current') this.setAdatSlots(slotsPerChannelAt(this.rateHz));
+  }
+
+  private setAdatSlots(slotsPerChannel: number): void {
+    const { adat } = this.inputs;
+    if (!adat || adat.receiver.slotsPerChannel === slotsPerChannel) return;
+    adat.receiver.setSlotsPerChannel(slotsPerChannel);
+    adat.buffer.reset();
   }
 }

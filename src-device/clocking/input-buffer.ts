@@ -28,7 +28,7 @@ export interface InputBuffer {
   /** Input frames that have been written and not yet read. */
   readonly heldFrames: number;
   readonly capacityFrames: number;
-  /** Called in every microframe in which the input is valid or has a signal, before `read`. */
+  /** Called in every microframe in which the input has a signal and the driver runs, before `read`. */
   write(received: ReceivedFrames): void;
   /** Called in every microframe. Fills channels from `firstChannel` (from 0), which are silent so far. */
   read(inputs: Block, firstChannel: number, frames: number, clock: FrameClock): void;

@@ -34,12 +34,19 @@ export class AudioHardware implements AudioIo {
     heap: Heap,
     private readonly sockets: Sockets,
   ) {
-    const input = <Receiver extends LineReceiver>(kind: 'spdif' | 'adat', receiver: Receiver, channel: number): DigitalInput<Receiver> => {
+    const input = <Receiver extends LineReceiver>(
+      kind: 'spdif' | 'adat',
+      receiver: Receiver,
+      channel: number,
+    ): DigitalInput<Receiver> => {
       const { channels } = receiver.block;
       return new DigitalInput(kind, receiver, new InputFifo(heap, channels), channel - 1);
     };
     this.inputs = {
-      spdif: board.spdifInChannel === null ? null : input('spdif', new SpdifReceiver(heap), board.spdifInChannel),
+      spdif:
+        board.spdifInChannel === null
+          ? null
+          : input('spdif', new SpdifReceiver(heap, board.asrc), board.spdifInChannel),
       adat: board.adatInChannel === null ? null : input('adat', new AdatReceiver(heap), board.adatInChannel),
     };
     this.driver = new AudioDriver(board);
@@ -86,8 +93,10 @@ export class AudioHardware implements AudioIo {
     const { running } = this;
     sockets.advance(referenceTicks);
     const frames = driver.advance(referenceTicks);
-    if (spdif?.receive(sockets.spdifIn, referenceTicks, driver.timerTicks, running)) this.onValidityChange('spdif');
-    if (adat?.receive(sockets.adatIn, referenceTicks, driver.timerTicks, running)) this.onValidityChange('adat');
+    if (spdif?.receive(sockets.spdifIn, referenceTicks, driver.timerTicks, running))
+      this.onValidityChange('spdif');
+    if (adat?.receive(sockets.adatIn, referenceTicks, driver.timerTicks, running))
+      this.onValidityChange('adat');
     this.clockGen.advance(referenceTicks, this.inputFor(this.clockSource));
     if (midi) {
       midi.advance(referenceTicks, sockets.midiIn);

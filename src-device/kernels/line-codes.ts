@@ -4,13 +4,29 @@ import type { Heap } from './heap';
 
 /** See `assembly/spdif.ts`. Addresses and strides are in bytes. */
 export interface SpdifKernel {
-  encode(to: number, from: number, fromStride: number, frames: number, table: number, status: number, index: number): number;
-  decode(state: number, line: number, bytes: number, words: number, to: number): number;
+  encode(
+    to: number,
+    from: number,
+    fromStride: number,
+    frames: number,
+    table: number,
+    status: number,
+    index: number,
+  ): number;
+  decode(state: number, line: number, bytes: number, words: number, to: number, conceal: number): number;
 }
 
 /** See `assembly/adat.ts`. */
 export interface AdatKernel {
-  encode(to: number, from: number, frames: number, table: number, slots: number, userBits: number, lastLevel: number): number;
+  encode(
+    to: number,
+    from: number,
+    frames: number,
+    table: number,
+    slots: number,
+    userBits: number,
+    lastLevel: number,
+  ): number;
   decode(state: number, line: number, bytes: number, table: number, slots: number, to: number): number;
 }
 

@@ -11,7 +11,7 @@ export const SpdifTag = { x: 9, y: 5, z: 3 } as const;
 
 const MAX_WORDS = MAX_LINE_BYTES / 8 + 1;
 const HAS_STATUS = OWN_STATE + 3;
-const STATUS = OWN_STATE + 4;
+const STATUS = OWN_STATE + 5;
 
 /** Biphase mark after a low line: the level changes as each bit starts, and again in the middle of a 1. */
 function biphaseMark(byte: number): number {
@@ -38,7 +38,9 @@ export class SpdifTransmitter {
     this.line = new Line(heap);
     this.kernel = loadSpdifKernel(heap);
     this.table = heap.uint8(256 * 2).byteOffset;
-    new Uint16Array(heap.memory.buffer, this.table, 256).set(Array.from({ length: 256 }, (_, byte) => biphaseMark(byte)));
+    new Uint16Array(heap.memory.buffer, this.table, 256).set(
+      Array.from({ length: 256 }, (_, byte) => biphaseMark(byte)),
+    );
     this.status = heap.uint8(2 * CHANNEL_STATUS_BYTES);
     this.statusAddress = this.status.byteOffset;
   }
@@ -53,7 +55,15 @@ export class SpdifTransmitter {
   /** Fills `line` from pairs of samples in the heap. */
   send(address: number, strideBytes: number, frames: number): void {
     const { line, table, statusAddress } = this;
-    this.frameInBlock = this.kernel.encode(line.address, address, strideBytes, frames, table, statusAddress, this.frameInBlock);
+    this.frameInBlock = this.kernel.encode(
+      line.address,
+      address,
+      strideBytes,
+      frames,
+      table,
+      statusAddress,
+      this.frameInBlock,
+    );
     line.bytes = frames * (SPDIF_CELLS_PER_FRAME / 8);
   }
 }
@@ -67,7 +77,11 @@ export class SpdifReceiver extends LineReceiver {
   private readonly wordsAddress: number;
   private readonly blockAddress: number;
 
-  constructor(heap: Heap) {
+  /** With `conceal`, a dropped right word is repeated too, so that the frames keep their timing. */
+  constructor(
+    heap: Heap,
+    private readonly conceal = false,
+  ) {
     super(heap, SPDIF_CELLS_PER_FRAME / 2);
     this.kernel = loadSpdifKernel(heap);
     this.taggedWords = heap.int32(MAX_WORDS);
@@ -83,6 +97,13 @@ export class SpdifReceiver extends LineReceiver {
   }
 
   protected decode(line: Line): number {
-    return this.kernel.decode(this.stateAddress, line.address, line.bytes, this.wordsAddress, this.blockAddress);
+    return this.kernel.decode(
+      this.stateAddress,
+      line.address,
+      line.bytes,
+      this.wordsAddress,
+      this.blockAddress,
+      this.conceal ? 1 : 0,
+    );
   }
 }

@@ -16,11 +16,13 @@ const SLOT_STARTS: u64 = 0x2aaaaaaaaaaaaa80;
 
 // The receiver's own state.
 const LEFT = OWN;
-const HAS_LEFT = OWN + 4;
+const RIGHT = OWN + 4;
 /** Channel-status bits collected since the block began; 0 while waiting for a block. */
 const STATUS_BITS = OWN + 8;
 const HAS_STATUS = OWN + 12;
-const STATUS = OWN + 16;
+/** The tag of the last good word; 0 until the first left one. */
+const LAST_TAG = OWN + 16;
+const STATUS = OWN + 20;
 const STATUS_SO_FAR = STATUS + STATUS_BYTES;
 
 /** A byte's 16 cells, going on from the last cell of `before`. */
@@ -41,7 +43,15 @@ function sendSubframe(to: usize, table: usize, preamble: u32, sample: u32, statu
 }
 
 /** Writes 16 bytes a frame. `status` holds the left and the right block. Returns the next frame's index. */
-export function encode(to: usize, from: usize, fromStride: usize, frames: i32, table: usize, status: usize, index: i32): i32 {
+export function encode(
+  to: usize,
+  from: usize,
+  fromStride: usize,
+  frames: i32,
+  table: usize,
+  status: usize,
+  index: i32,
+): i32 {
   for (; frames > 0; frames--, to += 16, from += fromStride) {
     const statusByte = status + (index >> 3);
     const left = u32(load<u8>(statusByte)) >> (index & 7);
@@ -75,7 +85,7 @@ function collectStatus(state: usize, word: u32): void {
 }
 
 /** Writes the tagged words of good parity to `words` and the frames they make to `to`. Returns the frames. */
-export function decode(state: usize, line: usize, bytes: i32, words: usize, to: usize): i32 {
+export function decode(state: usize, line: usize, bytes: i32, words: usize, to: usize, conceal: bool): i32 {
   const last = append(state, line, bytes) - 64;
   let position = load<i32>(state, POSITION);
   let locked = load<i32>(state, LOCKED) != 0;
@@ -86,7 +96,11 @@ export function decode(state: usize, line: usize, bytes: i32, words: usize, to: 
     const cells = cellsAt(state, position);
     const changes = cells ^ (cells >> 1);
     const preamble = (u32(cells) ^ ((u32(cells) & 1) - 1)) & 0xff;
-    const tag = select<u32>(TAG_Y, select<u32>(TAG_X, select<u32>(TAG_Z, 0, preamble == PREAMBLE_Z), preamble == PREAMBLE_X), preamble == PREAMBLE_Y);
+    const tag = select<u32>(
+      TAG_Y,
+      select<u32>(TAG_X, select<u32>(TAG_Z, 0, preamble == PREAMBLE_Z), preamble == PREAMBLE_X),
+      preamble == PREAMBLE_Y,
+    );
     // Noise can look like a preamble, so finding lock takes a whole subframe of clean code.
     if (tag == 0 || (!locked && (changes & SLOT_STARTS) != SLOT_STARTS)) {
       if (locked) store<i32>(state, load<i32>(state, LOCK_LOSSES) + 1, LOCK_LOSSES);
@@ -104,14 +118,19 @@ export function decode(state: usize, line: usize, bytes: i32, words: usize, to: 
       continue;
     }
     store<u32>(words + (count++ << 2), payload | tag);
-    if (tag != TAG_Y) {
-      store<u32>(state, payload << 4, LEFT);
-      store<i32>(state, 1, HAS_LEFT);
-      inline.always(collectStatus(state, payload | tag));
-    } else if (load<i32>(state, HAS_LEFT)) {
+    const lastTag = load<u32>(state, LAST_TAG);
+    if (tag == TAG_Y) {
+      if (lastTag == 0) continue;
+      store<u32>(state, payload << 4, RIGHT);
       store<u32>(to + (frames << 3), load<u32>(state, LEFT));
       store<u32>(to + (frames++ << 3), payload << 4, 4);
+    } else {
+      if (conceal && lastTag != 0 && lastTag != TAG_Y)
+        store<u64>(to + (frames++ << 3), load<u64>(state, LEFT));
+      store<u32>(state, payload << 4, LEFT);
+      inline.always(collectStatus(state, payload | tag));
     }
+    store<u32>(state, tag, LAST_TAG);
   }
   store<i32>(state, position, POSITION);
   store<i32>(state, i32(locked), LOCKED);

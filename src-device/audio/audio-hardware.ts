@@ -119,12 +119,13 @@ export class AudioHardware implements AudioIo {
     const stride = outputs.stride * 4;
     this.dsp.process(outputs, frames);
     this.kernel.copy24(address, stride, address, stride, outputs.channels, frames);
+    if (board.spdifOutChannel !== null && frames > 0 && sockets.hearsSpdif) {
+      spdifOut.send(address + (board.spdifOutChannel - 1) * 4, stride, frames);
+      spdifOut.line.cellTicks = driver.frameTicks / SPDIF_CELLS_PER_FRAME;
+      spdifOut.line.lagTicks = driver.lagTicks;
+      sockets.sendSpdif(spdifOut.line);
+    }
     sockets.writeAnalogue(outputs, board.dacChannels, frames);
-    if (board.spdifOutChannel === null || frames === 0 || !sockets.hearsSpdif) return;
-    spdifOut.send(address + (board.spdifOutChannel - 1) * 4, stride, frames);
-    spdifOut.line.cellTicks = driver.frameTicks / SPDIF_CELLS_PER_FRAME;
-    spdifOut.line.lagTicks = driver.lagTicks;
-    sockets.sendSpdif(spdifOut.line);
   }
 
   setStreaming(streaming: boolean): void {

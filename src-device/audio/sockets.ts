@@ -11,7 +11,7 @@ export interface Sockets {
 
   /** Writes what the ADC converts into the first `channels` of a block that is silent so far. */
   readAnalogue(inputs: Block, channels: number, frames: number): void;
-  /** What the DAC converts: the first `channels` of the block. */
+  /** What the DAC converts: the first `channels` of the block. This is the last call of a microframe. */
   writeAnalogue(outputs: Block, channels: number, frames: number): void;
 
   /** S/PDIF is encoded only while something listens to it. */

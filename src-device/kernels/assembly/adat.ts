@@ -31,17 +31,31 @@ function send(to: usize, bits: u64, level: u64): u64 {
 }
 
 /** Writes 32 bytes a frame. `table` gives a byte's ten bits. Returns the line's last level. */
-export function encode(to: usize, from: usize, frames: i32, table: usize, slots: usize, userBits: i32, lastLevel: i32): i32 {
+export function encode(
+  to: usize,
+  from: usize,
+  frames: i32,
+  table: usize,
+  slots: usize,
+  userBits: i32,
+  lastLevel: i32,
+): i32 {
   const header = SYNC | (u64(load<u16>(table + (userBits << 5)) & 0x1f) << 11);
   let level = u64(-i64(lastLevel));
   for (; frames > 0; frames--, to += 32, from += 32) {
     const second = inline.always(slotBits(table, from, slots, 1));
     level = inline.always(send(to, header | (slotBits(table, from, slots, 0) << 16) | (second << 46), level));
     const fourth = inline.always(slotBits(table, from, slots, 3));
-    level = inline.always(send(to + 8, (second >> 18) | (slotBits(table, from, slots, 2) << 12) | (fourth << 42), level));
+    level = inline.always(
+      send(to + 8, (second >> 18) | (slotBits(table, from, slots, 2) << 12) | (fourth << 42), level),
+    );
     const sixth = inline.always(slotBits(table, from, slots, 5));
-    level = inline.always(send(to + 16, (fourth >> 22) | (slotBits(table, from, slots, 4) << 8) | (sixth << 38), level));
-    const last = inline.always((slotBits(table, from, slots, 6) << 4) | (slotBits(table, from, slots, 7) << 34));
+    level = inline.always(
+      send(to + 16, (fourth >> 22) | (slotBits(table, from, slots, 4) << 8) | (sixth << 38), level),
+    );
+    const last = inline.always(
+      (slotBits(table, from, slots, 6) << 4) | (slotBits(table, from, slots, 7) << 34),
+    );
     level = inline.always(send(to + 24, (sixth >> 26) | last, level));
   }
   return i32(level & 1);
@@ -62,7 +76,7 @@ export function decode(state: usize, line: usize, bytes: i32, table: usize, slot
   let frames = 0;
   v128.store(state, i32x4.splat(0), WORDS);
   while (position <= last) {
-    const cells0 = cellsAt(state, position);
+    const cells0 = inline.always(cellsAt(state, position));
     const bits0 = cells0 ^ (cells0 << 1);
     if ((bits0 & SYNC_MASK) != SYNC) {
       if (locked) store<i32>(state, load<i32>(state, LOCK_LOSSES) + 1, LOCK_LOSSES);
@@ -70,14 +84,18 @@ export function decode(state: usize, line: usize, bytes: i32, table: usize, slot
       position++;
       continue;
     }
-    const cells1 = cellsAt(state, position + 64);
-    const cells2 = cellsAt(state, position + 128);
-    const cells3 = cellsAt(state, position + 192);
+    const cells1 = inline.always(cellsAt(state, position + 64));
+    const cells2 = inline.always(cellsAt(state, position + 128));
+    const cells3 = inline.always(cellsAt(state, position + 192));
     const bits1 = cells1 ^ ((cells1 << 1) | (cells0 >> 63));
     const bits2 = cells2 ^ ((cells2 << 1) | (cells1 >> 63));
     const bits3 = cells3 ^ ((cells3 << 1) | (cells2 >> 63));
     // From bit 10 on, every fifth is a 1. There is no parity, so other damage goes unseen.
-    const missing = (~bits0 & (FIFTHS << 10)) | (~bits1 & (FIFTHS << 1)) | (~bits2 & (FIFTHS << 2)) | (~bits3 & (FIFTHS << 3));
+    const missing =
+      (~bits0 & (FIFTHS << 10)) |
+      (~bits1 & (FIFTHS << 1)) |
+      (~bits2 & (FIFTHS << 2)) |
+      (~bits3 & (FIFTHS << 3));
     if (missing != 0) {
       if (!locked) {
         position++;

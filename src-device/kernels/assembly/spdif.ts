@@ -93,7 +93,7 @@ export function decode(state: usize, line: usize, bytes: i32, words: usize, to: 
   let frames = 0;
   v128.store(state, i32x4.splat(0), WORDS);
   while (position <= last) {
-    const cells = cellsAt(state, position);
+    const cells = inline.always(cellsAt(state, position));
     const changes = cells ^ (cells >> 1);
     const preamble = (u32(cells) ^ ((u32(cells) & 1) - 1)) & 0xff;
     const tag = select<u32>(

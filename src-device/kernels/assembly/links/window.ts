@@ -12,7 +12,6 @@ export const LOCK_LOSSES = 20;
 export const OWN = 32;
 export const CELLS = 128;
 
-@inline
 function copyUp(to: usize, from: usize, bytes: i32): void {
   for (let at = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
 }
@@ -29,7 +28,6 @@ export function append(state: usize, line: usize, bytes: i32): i32 {
 }
 
 /** The 64 cells from any position, the earliest in bit 0. */
-@inline
 export function cellsAt(state: usize, position: i32): u64 {
   const address = state + (position >> 3);
   const shift = u64(position & 7);

@@ -1,0 +1,94 @@
+import type { MidiCells } from '../../../src-device/links/line';
+import {
+  FIRST_REAL_TIME,
+  midiBytesIn,
+  MidiParser,
+  SYSEX_END,
+  SYSEX_START,
+} from '../../../src-device/links/midi-events';
+import { UartReceiver } from '../../../src-device/links/uart';
+import type { MidiMessage } from '../../api/contract/bench';
+import { EventLog } from './event-log';
+import { describeMidi } from './midi-text';
+
+const LOGGED_EVENTS = 16_384;
+const KEPT_MESSAGES = 200;
+const KEPT_BYTES = 32;
+/** In the place of an event's cable number. */
+const OUT_FLAG = 0x10;
+
+type Direction = MidiMessage['direction'];
+
+/** Listens to both MIDI cables with UARTs of its own, so it shows what was really on them. */
+export class MidiMonitor {
+  readonly byteCounts = { in: 0, out: 0 };
+  private readonly log = new EventLog(LOGGED_EVENTS);
+  private readonly in = this.listener('in');
+  private readonly out = this.listener('out');
+  private microframe = 0;
+  private eventsRead = 0;
+  private nextId = 1;
+  private kept: MidiMessage[] = [];
+  private readonly unfinished = {
+    in: { bytes: [] as number[], length: 0 },
+    out: { bytes: [] as number[], length: 0 },
+  };
+
+  watch(microframe: number, input: MidiCells | null, output: MidiCells): void {
+    this.microframe = microframe;
+    this.in.receive(input);
+    this.out.receive(output);
+  }
+
+  /** Oldest first. */
+  messages(): MidiMessage[] {
+    for (const { seconds, value } of this.log.since(this.eventsRead)) this.gather(seconds, value);
+    this.eventsRead = this.log.total;
+    this.kept = this.kept.slice(-KEPT_MESSAGES);
+    return [...this.kept];
+  }
+
+  clear(): void {
+    this.messages();
+    this.kept = [];
+  }
+
+  private listener(direction: Direction): UartReceiver {
+    const parser = new MidiParser((event) =>
+      this.log.add(this.microframe, direction === 'out' ? event | OUT_FLAG : event),
+    );
+    return new UartReceiver((byte) => {
+      this.byteCounts[direction]++;
+      parser.take(byte);
+    });
+  }
+
+  /** A SysEx comes as many events, and is shown as one message. */
+  private gather(seconds: number, event: number): void {
+    const direction = event & OUT_FLAG ? 'out' : 'in';
+    const bytes = [1, 2, 3].slice(0, midiBytesIn(event)).map((index) => (event >> (8 * index)) & 0xff);
+    if (bytes[0] >= FIRST_REAL_TIME) return this.keep(seconds, direction, bytes, 1);
+    const starts = bytes[0] >= 0x80 && bytes[0] !== SYSEX_END;
+    const before = starts ? { bytes: [], length: 0 } : this.unfinished[direction];
+    // The start of this SysEx has left the log.
+    if (!starts && before.length === 0) return;
+    const message = {
+      bytes: [...before.bytes, ...bytes].slice(0, KEPT_BYTES),
+      length: before.length + bytes.length,
+    };
+    const ends = message.bytes[0] !== SYSEX_START || bytes.at(-1) === SYSEX_END;
+    this.unfinished[direction] = ends ? { bytes: [], length: 0 } : message;
+    if (ends) this.keep(seconds, direction, message.bytes, message.length);
+  }
+
+  private keep(seconds: number, direction: Direction, bytes: number[], length: number): void {
+    this.kept.push({
+      id: this.nextId++,
+      seconds,
+      direction,
+      bytes,
+      length,
+      text: describeMidi(bytes, length),
+    });
+  }
+}

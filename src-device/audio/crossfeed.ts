@@ -4,7 +4,8 @@ const CORNER_HZ = 700;
 /** The share of each side's bass that moves to the other, which then hears it 6 dB down. */
 const SHARE = 1 / 3;
 
-const saturate = (sample: number): number => Math.max(-0x8000_0000, Math.min(0x7fff_ffff, Math.round(sample)));
+const saturate = (sample: number): number =>
+  Math.max(-0x8000_0000, Math.min(0x7fff_ffff, Math.round(sample)));
 
 /** Headphone crossfeed on outputs 1 and 2. What is in the centre passes unchanged. */
 export class Crossfeed implements Effect {

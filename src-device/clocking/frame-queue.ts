@@ -24,7 +24,8 @@ export class FrameQueue {
     const tail = (this.head + this.length) % capacityFrames;
     const first = Math.min(frames, capacityFrames - tail);
     kernel.copy24(address + tail * frameBytes, frameBytes, from, stride, channels, first);
-    if (first < frames) kernel.copy24(address, frameBytes, from + first * stride, stride, channels, frames - first);
+    if (first < frames)
+      kernel.copy24(address, frameBytes, from + first * stride, stride, channels, frames - first);
     this.length += frames;
   }
 
@@ -32,7 +33,8 @@ export class FrameQueue {
     const { kernel, address, frameBytes, capacityFrames, head } = this;
     const first = Math.min(frames, capacityFrames - head);
     kernel.copy24(to, stride, address + head * frameBytes, frameBytes, channels, first);
-    if (first < frames) kernel.copy24(to + first * stride, stride, address, frameBytes, channels, frames - first);
+    if (first < frames)
+      kernel.copy24(to + first * stride, stride, address, frameBytes, channels, frames - first);
     this.head = (head + frames) % capacityFrames;
     this.length -= frames;
   }

@@ -42,7 +42,8 @@ export class Pll {
     const error = this.errorTicks / PERIOD_TICKS;
     this.steadyPull = limit(this.steadyPull + INTEGRAL_GAIN * error);
     // Back on the crystal, the loop comes to rest exactly.
-    if (Math.abs(error) + Math.abs(this.steadyPull) < SETTLED) this.clock.pull = this.steadyPull = this.errorTicks = 0;
+    if (Math.abs(error) + Math.abs(this.steadyPull) < SETTLED)
+      this.clock.pull = this.steadyPull = this.errorTicks = 0;
     else this.clock.pull = limit(this.steadyPull + PROPORTIONAL_GAIN * error);
   }
 }

@@ -77,7 +77,8 @@ export class RateCounter {
       this.measuredTicks += referenceTicks;
       this.measuredWords += receiver.words;
       if (this.measuredTicks < MEASURING_TICKS) return;
-      this.measuredHz = (this.measuredWords * REFERENCE_CLOCK_HZ) / 2 / (this.measuredTicks - receiver.lagTicks);
+      this.measuredHz =
+        (this.measuredWords * REFERENCE_CLOCK_HZ) / 2 / (this.measuredTicks - receiver.lagTicks);
     }
     this.measuredTicks = receiver.lagTicks;
     this.measuredWords = 0;

@@ -56,7 +56,15 @@ export class AdatTransmitter {
   /** Fills `line` with ADAT frames, each from eight interleaved samples in the heap. */
   send(address: number, lineFrames: number): void {
     const { line, table, slotsAddress, userBits } = this;
-    this.level = this.kernel.encode(line.address, address, lineFrames, table, slotsAddress, userBits, this.level);
+    this.level = this.kernel.encode(
+      line.address,
+      address,
+      lineFrames,
+      table,
+      slotsAddress,
+      userBits,
+      this.level,
+    );
     line.bytes = lineFrames * (ADAT_CELLS_PER_FRAME / 8);
   }
 }
@@ -98,6 +106,9 @@ export class AdatReceiver extends LineReceiver {
 
   protected decode(line: Line): number {
     const { stateAddress, table, slotsAddress, blockAddress } = this;
-    return this.slotsPerChannel * this.kernel.decode(stateAddress, line.address, line.bytes, table, slotsAddress, blockAddress);
+    return (
+      this.slotsPerChannel *
+      this.kernel.decode(stateAddress, line.address, line.bytes, table, slotsAddress, blockAddress)
+    );
   }
 }

@@ -5,7 +5,12 @@ export type I2sFormat = Board['i2sFormat'];
 export const I2sLine = { bclk: 0, lrclk: 1, data: 2 } as const;
 
 /** What the bit clock's port is given for each divide of the master clock, sent from bit 0 (guide 3.6.1). */
-const BIT_CLOCK_PATTERNS: Record<number, number> = { 2: 0xaaaaaaaa, 4: 0xcccccccc, 8: 0xf0f0f0f0, 16: 0xff00ff00 };
+const BIT_CLOCK_PATTERNS: Record<number, number> = {
+  2: 0xaaaaaaaa,
+  4: 0xcccccccc,
+  8: 0xf0f0f0f0,
+  16: 0xff00ff00,
+};
 /** The word clock during the left sample, sent from bit 0. In I2S it changes one bit before the data. */
 const LEFT_WORD_CLOCK = { i2s: 0x80000000, 'left-justified': 0xffffffff };
 
@@ -31,7 +36,8 @@ export class I2sSerialiser {
 
   private writeWord(target: Uint8Array, at: number, sample: number, wordClock: number): number {
     for (let bit = 0; bit < 32; bit++) {
-      const levels = (((wordClock >> bit) & 1) << I2sLine.lrclk) | (((sample >> (31 - bit)) & 1) << I2sLine.data);
+      const levels =
+        (((wordClock >> bit) & 1) << I2sLine.lrclk) | (((sample >> (31 - bit)) & 1) << I2sLine.data);
       for (let tick = 0; tick < this.samplesPerBit; tick++) {
         target[at++] = levels | (((this.bitClock >> tick) & 1) << I2sLine.bclk);
       }

@@ -9,7 +9,7 @@ export interface AudioFileInfo {
   readonly encoding: 'integer' | 'float' | 'mu-law' | 'a-law' | 'lossy';
   readonly rateHz: number;
   readonly channels: number;
-  /** Bits of a sample as stored; 32 for a lossy file, which decodes to floats. */
+  /** Bits of a sample as stored, or as decoded if the file is lossy. */
   readonly bits: number;
   readonly frames: number;
   /** Whole sentences. Faults in the samples are added as reading finds them. */

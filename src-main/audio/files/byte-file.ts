@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { fileError, SubslotError } from '../../errors';
+import { fileError, messageOf, SubslotError } from '../../errors';
 import type { FloatFaults } from '../pcm';
 import { MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ } from './audio-file';
 
@@ -71,6 +71,11 @@ export class ByteFile {
 
   damaged(cause: string): SubslotError {
     return this.refusal(`${cause}; export it again`);
+  }
+
+  /** Words what a decoding library threw. An error that is already worded passes through. */
+  undecodable(error: unknown): SubslotError {
+    return error instanceof SubslotError ? error : this.damaged(`its decoder gave up (${messageOf(error)})`);
   }
 
   cutShort(): SubslotError {

@@ -1,0 +1,105 @@
+import { setImmediate } from 'node:timers/promises';
+import type { AudioFile, AudioFileInfo } from './audio-file';
+import type { ByteFile } from './byte-file';
+
+/** Interleaved, left-aligned samples, and where they belong in the file. */
+export interface DecodedBlock {
+  firstFrame: number;
+  frames: number;
+  samples: Int32Array;
+}
+
+/** Decodes from this frame or an earlier one. Each block is valid until the next is asked for. */
+export type BlocksFrom = (frame: number) => AsyncGenerator<DecodedBlock, void>;
+
+export const DAMAGED = 'is damaged; what cannot be decoded is played as silence';
+/** Lossy files decode to floats, which are rounded to what the board carries. */
+export const LOSSY_BITS = 24;
+/** Decoding shares its thread with the engine. */
+const MAX_BUSY_MS = 1;
+
+/** Interleaves a lossy decoder's output. */
+export function interleaveFloats(file: ByteFile, channels: Float32Array[], frames: number): Int32Array {
+  const fullScale = 2 ** (LOSSY_BITS - 1);
+  const samples = new Int32Array(frames * channels.length);
+  let overRange = 0;
+  channels.forEach((values, channel) => {
+    for (let frame = 0; frame < frames; frame++) {
+      const value = Math.floor(values[frame] * fullScale + 0.5);
+      if (Math.abs(value) > fullScale) overRange++;
+      samples[frame * channels.length + channel] =
+        Math.max(-fullScale, Math.min(value, fullScale - 1)) << (32 - LOSSY_BITS);
+    }
+  });
+  file.warnOfFloats({ invalid: 0, overRange });
+  return samples;
+}
+
+/** A compressed file: cuts its decoder's blocks to the frame, and fills their gaps with silence. */
+export class CodedFile implements AudioFile {
+  readonly info: AudioFileInfo;
+  private blocks: ReturnType<BlocksFrom> | undefined;
+  private block: DecodedBlock | undefined;
+  private position = 0;
+  private restedMs = 0;
+
+  constructor(
+    private readonly file: ByteFile,
+    format: Omit<AudioFileInfo, 'path' | 'warnings'>,
+    private readonly blocksFrom: BlocksFrom,
+  ) {
+    this.info = { path: file.path, ...format, warnings: file.warnings };
+  }
+
+  async read(target: Int32Array, frames: number): Promise<number> {
+    const { channels } = this.info;
+    const wanted = Math.min(frames, this.info.frames - this.position);
+    let done = 0;
+    while (done < wanted) {
+      const block = await this.blockAhead();
+      if (!block) {
+        this.file.warnCutShort(this.position);
+        break;
+      }
+      const skipped = this.position - block.firstFrame;
+      const count = Math.min(wanted - done, skipped < 0 ? -skipped : block.frames - skipped);
+      if (skipped < 0) {
+        this.file.warn(DAMAGED);
+        target.fill(0, done * channels, (done + count) * channels);
+      } else {
+        target.set(block.samples.subarray(skipped * channels, (skipped + count) * channels), done * channels);
+      }
+      this.position += count;
+      done += count;
+    }
+    return done;
+  }
+
+  async seek(frame: number): Promise<void> {
+    await this.blocks?.return();
+    this.blocks = this.block = undefined;
+    this.position = Math.max(0, Math.min(frame, this.info.frames));
+  }
+
+  async close(): Promise<void> {
+    await this.blocks?.return();
+    await this.file.close();
+  }
+
+  /** The first block that ends after the present position. */
+  private async blockAhead(): Promise<DecodedBlock | undefined> {
+    this.blocks ??= this.blocksFrom(this.position);
+    while (!this.block || this.block.firstFrame + this.block.frames <= this.position) {
+      if (performance.now() - this.restedMs > MAX_BUSY_MS) {
+        await setImmediate();
+        this.restedMs = performance.now();
+      }
+      const next = await this.blocks.next().catch((error: unknown) => {
+        throw this.file.undecodable(error);
+      });
+      if (next.done) return undefined;
+      this.block = next.value;
+    }
+    return this.block;
+  }
+}

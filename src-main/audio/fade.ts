@@ -3,14 +3,13 @@ export const FADE_MS = 5;
 /** A raised-cosine fade between silence and unchanged samples. Fully open, it touches nothing. */
 export class Fade {
   /** Where it is heading. */
-  open: boolean;
-  private readonly length: number;
+  open = true;
+  readonly length: number;
   private position: number;
 
-  constructor(rateHz: number, open: boolean) {
+  constructor(rateHz: number, start: 'open' | 'fading-in') {
     this.length = Math.ceil((rateHz * FADE_MS) / 1000);
-    this.open = open;
-    this.position = open ? this.length : 0;
+    this.position = start === 'open' ? this.length : 0;
   }
 
   get silent(): boolean {
@@ -26,13 +25,8 @@ export class Fade {
     for (let frame = 0; frame < frames; frame++) {
       if (this.open && this.position === this.length) return;
       this.position = this.open ? this.position + 1 : Math.max(0, this.position - 1);
-      const gain = fadeGain(this.position / this.length);
+      const gain = 0.5 - 0.5 * Math.cos((Math.PI * this.position) / this.length);
       for (let at = frame * channels; at < (frame + 1) * channels; at++) samples[at] *= gain;
     }
   }
-}
-
-/** From 0 at 0 to 1 at 1, level at both ends. */
-export function fadeGain(progress: number): number {
-  return 0.5 - 0.5 * Math.cos(Math.PI * progress);
 }

@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { Breather } from '../breather';
 import type { AudioFile, AudioFileInfo } from './audio-file';
 import type { ByteFile } from './byte-file';
 
@@ -15,8 +15,6 @@ export type BlocksFrom = (frame: number) => AsyncGenerator<DecodedBlock, void>;
 export const DAMAGED = 'is damaged; what cannot be decoded is played as silence';
 /** Lossy files decode to floats, which are rounded to what the board carries. */
 export const LOSSY_BITS = 24;
-/** Decoding shares its thread with the engine. */
-const MAX_BUSY_MS = 1;
 
 /** Interleaves a lossy decoder's output. */
 export function interleaveFloats(file: ByteFile, channels: Float32Array[], frames: number): Int32Array {
@@ -41,7 +39,7 @@ export class CodedFile implements AudioFile {
   private blocks: ReturnType<BlocksFrom> | undefined;
   private block: DecodedBlock | undefined;
   private position = 0;
-  private restedMs = 0;
+  private readonly breather = new Breather();
 
   constructor(
     private readonly file: ByteFile,
@@ -90,10 +88,7 @@ export class CodedFile implements AudioFile {
   private async blockAhead(): Promise<DecodedBlock | undefined> {
     this.blocks ??= this.blocksFrom(this.position);
     while (!this.block || this.block.firstFrame + this.block.frames <= this.position) {
-      if (performance.now() - this.restedMs > MAX_BUSY_MS) {
-        await setImmediate();
-        this.restedMs = performance.now();
-      }
+      await this.breather.breathe();
       const next = await this.blocks.next().catch((error: unknown) => {
         throw this.file.undecodable(error);
       });

@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { Breather } from '../breather';
 import type { AudioFile } from './audio-file';
 import type { ByteFile } from './byte-file';
 import { ByteWindow } from './byte-window';
@@ -47,13 +47,13 @@ export async function openOgg(file: ByteFile): Promise<AudioFile> {
   /** Blocks placed by the stream's own granule positions. */
   async function* decodeFrom(offset: number): AsyncGenerator<DecodedBlock, void> {
     const decode = await codec.createDecoder(headers);
+    const breather = new Breather();
     let position = 0;
     for await (const { page, packets } of stream.packets(offset)) {
       const pieces: Int32Array[] = [];
       for (const packet of packets.filter((packet) => packet.length > 0 && !codec.isHeader(packet))) {
         pieces.push(await decode(packet));
-        // A page can hold seconds of audio, and the engine shares this thread.
-        if (pieces.length % 4 === 0) await setImmediate();
+        await breather.breathe();
       }
       // A page says where it ends. The last one may end before its packets do, so it follows the one before.
       const frames = pieces.reduce((sum, piece) => sum + piece.length / channels, 0);

@@ -1,0 +1,108 @@
+import { Converter } from '../../src-device/asrc/converter';
+import { Heap } from '../../src-device/kernels/heap';
+import { SubslotError } from '../errors';
+import type { FrameSource } from './frame-source';
+
+const MIN_RATE_HZ = 8_000;
+const MAX_RATE_HZ = 768_000;
+/** A rate may be a clock's true one, a little off its nominal value. */
+const RATE_TOLERANCE = 0.01;
+const MAX_CHANNELS = 32;
+const BLOCK_FRAMES = 256;
+
+/** A converter with its own memory, ready for `process` and `steer`. The rates need not be whole numbers. */
+export function createConverter(
+  channels: number,
+  fromHz: number,
+  toHz: number,
+  maxInputFrames = 1024,
+): Converter {
+  for (const rateHz of [fromHz, toHz]) {
+    if (rateHz >= MIN_RATE_HZ * (1 - RATE_TOLERANCE) && rateHz <= MAX_RATE_HZ * (1 + RATE_TOLERANCE))
+      continue;
+    throw new SubslotError(`A rate of ${rateHz} Hz cannot be converted; use one from 8 to 768 kHz.`, 'rate');
+  }
+  if (!(channels >= 1 && channels <= MAX_CHANNELS)) {
+    throw new SubslotError(`${channels} channels cannot be converted; use 1 to ${MAX_CHANNELS}.`, 'channels');
+  }
+  const options = { channels, maxInputFrames, maxUpRatio: toHz / fromHz, maxDownRatio: fromHz / toHz };
+  const converter = new Converter(Heap.create(Converter.heapBytes(options)), options);
+  converter.start(fromHz, toHz);
+  return converter;
+}
+
+/** Frame n of it is the source at the time n / rateHz, and it lasts as long, to the nearest frame. */
+export class ConvertedSource implements FrameSource {
+  readonly channels: number;
+  private readonly converter: Converter;
+  private readonly block: Int32Array;
+  private framesIn = 0;
+  private framesOut = 0;
+  private runInFrames: number;
+  /** The part of the converter's output that has not been pulled. */
+  private next = 0;
+  private end = 0;
+
+  constructor(
+    readonly source: FrameSource,
+    readonly rateHz: number,
+  ) {
+    this.channels = source.channels;
+    this.converter = createConverter(source.channels, source.rateHz, rateHz, BLOCK_FRAMES);
+    this.block = new Int32Array(BLOCK_FRAMES * source.channels);
+    this.runInFrames = this.converter.delayFrames;
+  }
+
+  get ended(): boolean {
+    return this.framesLeft <= 0;
+  }
+
+  /** Samples whose peaks between the source's samples overshot full scale. */
+  get clipped(): number {
+    return this.converter.clipped;
+  }
+
+  pull(target: Int32Array, frames: number): number {
+    const { channels } = this;
+    const { output } = this.converter;
+    let done = 0;
+    while (done < frames && !this.ended && (this.next < this.end || this.convertBlock())) {
+      const count = Math.min(frames - done, this.end - this.next, this.framesLeft);
+      const shift = (this.next - done) * channels;
+      for (let at = done * channels; at < (done + count) * channels; at++) target[at] = output[at + shift];
+      done += count;
+      this.next += count;
+      this.framesOut += count;
+    }
+    return done;
+  }
+
+  refill(): Promise<void> {
+    return this.source.refill();
+  }
+
+  private get framesLeft(): number {
+    if (!this.source.ended) return Infinity;
+    return Math.round((this.framesIn * this.rateHz) / this.source.rateHz) - this.framesOut;
+  }
+
+  /** False if the source is starved. After its end, silence flushes the filters. */
+  private convertBlock(): boolean {
+    let frames = this.source.ended ? 0 : this.source.pull(this.block, BLOCK_FRAMES);
+    this.framesIn += frames;
+    if (frames === 0) {
+      if (!this.source.ended) return false;
+      this.block.fill(0);
+      frames = BLOCK_FRAMES;
+    }
+    this.end = this.converter.process(this.block, frames);
+    this.next = Math.min(this.end, this.runInFrames);
+    this.runInFrames -= this.next;
+    return true;
+  }
+}
+
+/** The source at another rate, or the source itself if it has that rate. */
+export function convertRate(source: FrameSource, rateHz: number): FrameSource {
+  return source.rateHz === rateHz ? source : new ConvertedSource(source, rateHz);
+}

@@ -1,0 +1,131 @@
+// The converter's quality figures, shared by the tests and the benchmark.
+import FFT from 'fft.js';
+import { createConverter } from '../../src-main/audio/convert-rate';
+
+export const RATES = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
+export const PAIRS = RATES.flatMap((from) => RATES.map((to) => [from, to]));
+/** -1 dBFS. */
+export const AMPLITUDE = 0.891 * 2 ** 31;
+export const OFFSET_PPM = 137;
+const BLOCK_FRAMES = 256;
+
+export const decibels = (powerRatio: number) => 10 * Math.log10(powerRatio);
+
+export function sine(frames: number, cyclesPerFrame: number, channels = 1): Int32Array {
+  const samples = new Int32Array(frames * channels);
+  for (let frame = 0; frame < frames; frame++) {
+    const value = Math.round(AMPLITUDE * Math.sin(2 * Math.PI * ((cyclesPerFrame * frame) % 1)));
+    for (let channel = 0; channel < channels; channel++) samples[frame * channels + channel] = value;
+  }
+  return samples;
+}
+
+/** A least-squares fit of one tone: its level against `AMPLITUDE`, and what is left. */
+export function fitTone(samples: ArrayLike<number>, cyclesPerFrame: number) {
+  const sines = new Float64Array(samples.length);
+  const cosines = new Float64Array(samples.length);
+  let [ss, sc, cc, ys, yc] = [0, 0, 0, 0, 0];
+  for (let at = 0; at < samples.length; at++) {
+    const angle = 2 * Math.PI * ((cyclesPerFrame * at) % 1);
+    const s = (sines[at] = Math.sin(angle));
+    const c = (cosines[at] = Math.cos(angle));
+    ss += s * s;
+    sc += s * c;
+    cc += c * c;
+    ys += samples[at] * s;
+    yc += samples[at] * c;
+  }
+  const a = (ys * cc - yc * sc) / (ss * cc - sc * sc);
+  const b = (yc * ss - ys * sc) / (ss * cc - sc * sc);
+  const rest = sines.map((s, at) => samples[at] - a * s - b * cosines[at]);
+  const restPower = rest.reduce((sum, value) => sum + value * value, 0) / rest.length;
+  const tonePower = (a * a + b * b) / 2;
+  return {
+    gainDb: decibels(tonePower / (AMPLITUDE ** 2 / 2)),
+    thdnDb: decibels(restPower / tonePower),
+    rest,
+  };
+}
+
+/** Converts tones from a clock that is `OFFSET_PPM` fast, and returns the output once the filters are full. */
+function toneConverter(fromHz: number, toHz: number) {
+  const converter = createConverter(1, fromHz, toHz);
+  return (toneHz: number, frames: number) => {
+    converter.start(fromHz, toHz, OFFSET_PPM);
+    const skipped = 2 * converter.delayFrames + 8;
+    const blocks = Math.ceil((((skipped + frames) * fromHz) / toHz / BLOCK_FRAMES) * 1.001) + 1;
+    const input = sine(blocks * BLOCK_FRAMES, toneHz / (fromHz * (1 + OFFSET_PPM / 1e6)));
+    const output = new Int32Array(skipped + frames + 3 * converter.output.length);
+    for (let block = 0, made = 0; block < blocks; block++) {
+      const count = converter.process(input.subarray(block * BLOCK_FRAMES), BLOCK_FRAMES);
+      output.set(converter.output.subarray(0, count), made);
+      made += count;
+    }
+    return output.subarray(skipped, skipped + frames);
+  };
+}
+
+/** All that is left after fitting the tone to 16,384 frames, unweighted: the peers' method. */
+export function thdnDb(fromHz: number, toHz: number, toneHz: number): number {
+  return fitTone(toneConverter(fromHz, toHz)(toneHz, 16_384), toneHz / toHz).thdnDb;
+}
+
+const windows = new Map<number, Float64Array>();
+
+/** The seven-term Blackman-Harris window: sidelobes under -180 dB, beyond 7 bins from the tone. */
+function windowOf(length: number): Float64Array {
+  const terms = [
+    0.27105140069342, -0.43329793923448, 0.21812299954311, -0.06592544638803, 0.01081174209837,
+    -0.00077658482522, 0.00001388721735,
+  ];
+  const at = (index: number) =>
+    terms.reduce((sum, term, k) => sum + term * Math.cos((2 * Math.PI * k * index) / length), 0);
+  if (!windows.has(length))
+    windows.set(
+      length,
+      Float64Array.from({ length }, (_, index) => at(index)),
+    );
+  return windows.get(length)!;
+}
+
+/** The power at the frequencies that count, against a sine of `AMPLITUDE`. */
+export function bandLevelDb(samples: ArrayLike<number>, rateHz: number, counts: (hz: number) => boolean) {
+  const size = 2 ** Math.ceil(Math.log2(samples.length));
+  const window = windowOf(samples.length);
+  const input = new Float64Array(size);
+  window.forEach((weight, at) => (input[at] = weight * samples[at]));
+  const spectrum = new Float64Array(2 * size);
+  new FFT(size).realTransform(spectrum, input);
+  let power = 0;
+  for (let bin = 0; bin < size / 2; bin++) {
+    if (counts((bin * rateHz) / size)) power += 2 * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
+  }
+  const windowPower = window.reduce((sum, weight) => sum + weight * weight, 0);
+  return decibels(power / size / windowPower / (AMPLITUDE ** 2 / 2));
+}
+
+/**
+ * Steps a tone across the input's whole band, and closely past the edges where the filters are weakest.
+ * Returns the greatest gain error up to 20 kHz, and the most that lands below 20 kHz besides the tone.
+ */
+export function sweep(fromHz: number, toHz: number, steps: number) {
+  const convert = toneConverter(fromHz, toHz);
+  const lowerHz = Math.min(fromHz, toHz);
+  const edges = [20_000, lowerHz - 19_990, lowerHz + 20_000, 2 * lowerHz - 20_000];
+  const near = edges.flatMap((hz) => [0, 30, 60, 100, 150].flatMap((by) => [hz - by, hz + by]));
+  const across = Array.from({ length: steps }, (_, step) => ((step + 0.37) / steps) * (fromHz / 2));
+  let [rippleDb, aliasDb] = [0, -Infinity];
+  for (const toneHz of [20, ...near, ...across].filter((hz) => hz < fromHz / 2)) {
+    const output = convert(toneHz, 2048);
+    const fit = toneHz < toHz / 2 ? fitTone(output, toneHz / toHz) : null;
+    if (fit && toneHz <= 20_000) rippleDb = Math.max(rippleDb, Math.abs(fit.gainDb));
+    // The window smears a line over 7 bins, so the fold of a tone in the transition band is fitted away too.
+    const foldedHz = Math.abs(toneHz - toHz * Math.round(toneHz / toHz));
+    const rest = fit?.rest ?? (foldedHz > 20_000 ? fitTone(output, foldedHz / toHz).rest : output);
+    aliasDb = Math.max(
+      aliasDb,
+      bandLevelDb(rest, toHz, (hz) => hz < 20_000 + (7 * toHz) / 2048),
+    );
+  }
+  return { rippleDb, aliasDb };
+}

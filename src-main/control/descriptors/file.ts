@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { readUnsigned } from '../../../src-device/protocol/bytes';
 import { DescriptorType } from '../../../src-device/protocol/usb';
+import type { DescriptorDump } from '../../api/contract/wire-log';
 import { SubslotError } from '../../errors';
 import { readLimited } from '../../store/files';
 import { MAX_JSON_BYTES, parseJson } from '../../store/json-input';
@@ -11,12 +12,7 @@ import { DEVICE_DESCRIPTOR_BYTES, MAX_CONFIGURATIONS } from './parse';
 
 const MAX_CONFIGURATION_BYTES = 0xffff;
 
-/** The JSON form of a device's descriptors. */
-export interface DescriptorDump {
-  device: string;
-  configurations: string[];
-  strings: Record<string, string>;
-}
+export type { DescriptorDump };
 
 /** Plain pairs, or bytes set apart by spaces, commas or colons, with or without `0x`. */
 function fromHex(text: string): Uint8Array | null {

@@ -1,0 +1,199 @@
+import { GAIN_STEPS_PER_DB } from '../../src-device/protocol/audio-class';
+import type { ControlValues, Layout } from '../api/contract/controls';
+import { SubslotError } from '../errors';
+import { quoted } from '../store/text';
+import type { UsbPort } from '../usb/port';
+import type { Control, ControlSpec, Settings } from './control';
+import type { ParsedDevice } from './descriptors/model';
+import { readDescriptors } from './descriptors/read';
+import { type Blueprint, makeBlueprint } from './discovery/blueprint';
+import { makeLayout, reasonFor, whyNoControls } from './layout';
+import { isRefusal, kindOf } from './usb-errors';
+import { fromWire, normalPath, spans, toWire } from './values';
+import { planWrites, type Write } from './write-order';
+
+/** One control that never answers is left out; more than this, and the device is not responding. */
+const MAX_SILENT_CONTROLS = 1;
+
+const isUnder = (path: string, prefix: string): boolean => path === prefix || path.startsWith(`${prefix}.`);
+
+/**
+ * A device's controls, found from its descriptors. It holds only what it has read from the device, and has no
+ * timers. Callers take turns: start one operation after the last has finished.
+ */
+export class Controller {
+  readonly blueprint: Blueprint;
+  private readonly found = new Map<string, Control>();
+  private readonly held = new Map<string, number>();
+  private readonly refusals = new Map<string, SubslotError>();
+  private knownLayout: Layout | null = null;
+
+  private constructor(
+    readonly port: UsbPort,
+    readonly device: ParsedDevice,
+  ) {
+    this.blueprint = makeBlueprint(port, device);
+  }
+
+  /** Reads everything and changes nothing. The port stays the caller's to close. */
+  static async open(port: UsbPort): Promise<Controller> {
+    const controller = new Controller(port, await readDescriptors(port));
+    let silent = 0;
+    for (const spec of controller.blueprint.specs) {
+      await controller.read(spec).catch((error: SubslotError) => {
+        if (kindOf(error) !== 'timeout' || ++silent > MAX_SILENT_CONTROLS) throw error;
+        controller.refusals.set(spec.path, error);
+      });
+    }
+    return controller;
+  }
+
+  /** The same object until a control comes or goes. */
+  get layout(): Layout {
+    return (this.knownLayout ??= makeLayout(this.port.info.id, this.blueprint, this.found, this.refusals));
+  }
+
+  get controls(): ReadonlyMap<string, Control> {
+    return this.found;
+  }
+
+  get settings(): Settings {
+    return new Map(this.held);
+  }
+
+  get values(): ControlValues {
+    return this.valuesOf(this.held);
+  }
+
+  /** Why nothing can be controlled, if so. */
+  get problem(): string | null {
+    if (this.found.size > 0) return null;
+    const [refusal] = this.refusals.values();
+    return refusal ? reasonFor(refusal) : whyNoControls(this.device);
+  }
+
+  valuesOf(settings: Settings): ControlValues {
+    const values: ControlValues = {};
+    for (const [path, wire] of settings) {
+      const control = this.found.get(path);
+      if (control) values[path] = fromWire(control.scale, wire);
+    }
+    return values;
+  }
+
+  /** Reads afresh. A path may be a prefix, such as `mix.1`; none means all. */
+  async get(paths: readonly string[] = []): Promise<ControlValues> {
+    const prefixes = paths.map(normalPath);
+    const wanted = (path: string): boolean =>
+      paths.length === 0 || prefixes.some((prefix) => isUnder(path, prefix));
+    await this.refresh(({ path }) => wanted(path));
+    const values = Object.entries(this.values);
+    const unmatched = prefixes.find((prefix) => !values.some(([path]) => isUnder(path, prefix)));
+    if (unmatched !== undefined) throw this.missing(unmatched);
+    return Object.fromEntries(values.filter(([path]) => wanted(path)));
+  }
+
+  /** Checks every value before it writes any. Returns what was read back. */
+  async set(values: ControlValues): Promise<ControlValues> {
+    const target = this.resolve(values);
+    await this.apply(target);
+    return this.valuesOf(new Map([...target].map(([path, wire]) => [path, this.held.get(path) ?? wire])));
+  }
+
+  /** Checks values and gives their wire form. With `exact`, gains between two steps are not rounded. */
+  resolve(values: ControlValues, exact = false): Settings {
+    return new Map(
+      Object.entries(values).map(([written, value]) => {
+        const path = normalPath(written);
+        const control = this.found.get(path);
+        if (!control) throw this.missing(path);
+        const wire = toWire(control, value, exact);
+        const held = this.held.get(path) ?? wire;
+        // "Off" has two wire values, and one need not replace the other.
+        if (fromWire(control.scale, wire) === fromWire(control.scale, held)) return [path, held];
+        if (control.locked) throw new SubslotError(`${path} cannot be set. ${control.locked}`, 'locked');
+        return [path, wire];
+      }),
+    );
+  }
+
+  /** Writes what differs, quietest way round, and reads each back. `settle` waits for gain ramps to end. */
+  async apply(target: Settings, settle?: () => Promise<unknown>): Promise<void> {
+    const { down, across, up, chained } = planWrites(this.found, this.held, target);
+    for (const write of down) await this.write(write);
+    if (chained && down.length > 0 && across.length + up.length > 0) await settle?.();
+    for (const write of [...across, ...up]) await this.write(write);
+    if (across.length > 0) await this.refresh(({ path }) => isUnder(path, 'rate'));
+  }
+
+  async refresh(wanted: (spec: ControlSpec) => boolean = () => true): Promise<void> {
+    for (const spec of this.blueprint.specs) {
+      // What the system's driver withholds, it may pass on later; a device's own refusal is final.
+      const worthAsking = this.found.has(spec.path) || this.refusals.get(spec.path)?.kind === 'busy';
+      if (worthAsking && wanted(spec)) await this.read(spec);
+    }
+  }
+
+  private async read(spec: ControlSpec): Promise<void> {
+    const { path } = spec;
+    const known = this.found.get(path);
+    try {
+      const control = known ?? { ...spec, locked: this.lockOf(spec), scale: await spec.readScale() };
+      this.held.set(path, await spec.read());
+      this.found.set(path, control);
+      this.refusals.delete(path);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      // One stall from a control that has answered before is no reason to drop it.
+      if (known && kindOf(error) === 'stalled') return;
+      this.found.delete(path);
+      this.held.delete(path);
+      this.refusals.set(path, error as SubslotError);
+    }
+    if (this.found.get(path) !== known) this.knownLayout = null;
+  }
+
+  private lockOf({ path, locked }: ControlSpec): string | null {
+    const driver = this.port.systemDriver;
+    return locked ?? (driver?.bound && isUnder(path, 'rate') ? driver.limit : null);
+  }
+
+  private async write([path, wire]: Write): Promise<void> {
+    const control = this.found.get(path);
+    if (!control) throw this.missing(path);
+    const { scale } = control;
+    const asked = `${path}=${fromWire(scale, wire)}`;
+    await control.write(wire).catch((error) => {
+      if (kindOf(error) !== 'stalled') throw error;
+      throw new SubslotError(
+        `The device refused ${asked}; it may not allow that in its present state.`,
+        'stalled',
+      );
+    });
+    const held = await control.read();
+    this.held.set(path, held);
+    if (fromWire(scale, held) === fromWire(scale, wire)) return;
+    if (scale.kind === 'gain') {
+      // Devices may round to their own steps, and hold their minimum for "off".
+      const [heldDb, askedDb] = [held, wire].map((gain) => Math.max(gain / GAIN_STEPS_PER_DB, scale.minDb));
+      if (Math.abs(heldDb - askedDb) < scale.stepDb) return;
+    }
+    throw new SubslotError(
+      `The device took ${asked} but reads back ${fromWire(scale, held)}; another program may be changing it, or its firmware ignores this control.`,
+      'mismatch',
+    );
+  }
+
+  private missing(path: string): SubslotError {
+    const refused = [...this.refusals].find(([other]) => isUnder(other, path))?.[1];
+    if (refused) return new SubslotError(`${path} cannot be reached. ${reasonFor(refused)}`, refused.kind);
+    if (this.problem)
+      return new SubslotError(`This device has no ${quoted(path)}. ${this.problem}`, 'unknown');
+    const paths = [...this.found.keys()];
+    const stem = path.split('.')[0];
+    const related = paths.filter((other) => isUnder(other, stem));
+    const choices =
+      related.length > 0 ? spans(related) : [...new Set(paths.map((p) => p.split('.')[0]))].join(', ');
+    return new SubslotError(`This device has no control ${quoted(path)}; it has ${choices}.`, 'unknown');
+  }
+}

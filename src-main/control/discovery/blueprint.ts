@@ -1,0 +1,44 @@
+import type { VolumeGroup } from '../../api/contract/controls';
+import type { UsbPort } from '../../usb/port';
+import type { ControlSpec } from '../control';
+import type { ParsedDevice } from '../descriptors/model';
+import { Topology } from '../descriptors/topology';
+import { Requests } from '../requests';
+import { type ClockSource, findClocks } from './clocks';
+import { findFeatures } from './features';
+import { findUnits } from './units';
+import { findXmosMixer, type XmosMixer } from './xmos';
+
+/** Bounds the time to open a device whose descriptors declare nonsense. */
+export const MAX_CONTROLS = 2000;
+
+/** All that the descriptors promise. Making it sends nothing to the device. */
+export interface Blueprint {
+  specs: ControlSpec[];
+  volumeGroups: VolumeGroup[];
+  clockSources: ClockSource[];
+  mixer: XmosMixer | null;
+}
+
+export function makeBlueprint(port: UsbPort, device: ParsedDevice): Blueprint {
+  const contexts = device.functions.map((audio) => ({
+    device,
+    topology: new Topology(audio),
+    requests: new Requests(port, audio),
+  }));
+  const mixer = contexts.map(findXmosMixer).find((found) => found !== null) ?? null;
+  const clocks = findClocks(contexts);
+  const features = findFeatures(contexts, mixer !== null);
+  const specs = [
+    ...clocks.specs,
+    ...features.specs,
+    ...(mixer?.specs ?? []),
+    ...findUnits(contexts, mixer?.unit),
+  ];
+  return {
+    specs: specs.slice(0, MAX_CONTROLS),
+    volumeGroups: features.groups,
+    clockSources: clocks.sources,
+    mixer,
+  };
+}

@@ -1,0 +1,85 @@
+import { DfuProtocol } from '../../src-device/protocol/dfu';
+import { UsbClass } from '../../src-device/protocol/usb';
+import type { Channel, ControlInfo, Layout } from '../api/contract/controls';
+import type { Capability } from '../api/contract/devices';
+import type { SubslotError } from '../errors';
+import type { Control } from './control';
+import type { ParsedDevice } from './descriptors/model';
+import type { Blueprint } from './discovery/blueprint';
+
+const NOT_DECLARED: Record<Capability, string> = {
+  rate: 'This device has no rate control; the program that plays or records sets the rate.',
+  clock: 'This device has no choice of clock.',
+  volume: 'This device has no volume or mute control; use its knobs, or the system’s volume.',
+  mixer: 'This device has no XMOS mixer.',
+  routing: 'This device has no XMOS routing maps; its channels are wired one to one.',
+  meters: 'This device does not report levels.',
+};
+
+export const CAPABILITIES = Object.keys(NOT_DECLARED) as Capability[];
+
+function infoOf({ scale, label, locked = null }: Control): ControlInfo {
+  if (scale.kind === 'route') return { kind: 'route', label, locked };
+  if (scale.kind !== 'gain') return { ...scale, label, locked };
+  return { kind: 'gain', minDb: scale.minDb, maxDb: scale.maxDb, stepDb: scale.stepDb, label, locked };
+}
+
+export function reasonFor(refusal: SubslotError): string {
+  return refusal.kind === 'stalled'
+    ? 'The device declares this but refuses to report it; it may need its maker’s own software.'
+    : refusal.message;
+}
+
+/** Why a device that declares no control has none. */
+export function whyNoControls({ dfu, functions, streams, configuration, midi }: ParsedDevice): string {
+  if (dfu?.protocol === DfuProtocol.dfuMode) {
+    return 'It is in firmware-update mode; finish or repeat the update on the Firmware screen or with "subslot dfu".';
+  }
+  const alternates = configuration?.alternates ?? [];
+  if (streams.length > 0)
+    return 'It streams audio but declares no control; use its knobs, or the system’s volume.';
+  if (alternates.some((alternate) => alternate.class === UsbClass.vendor)) {
+    return 'Its audio uses its maker’s own protocol, not the USB audio class; use the maker’s software.';
+  }
+  if (midi) return 'It is a MIDI device with no audio, so it has nothing to control.';
+  return functions.length === 0 && alternates.some((alternate) => alternate.class === UsbClass.audio)
+    ? 'It runs as USB Audio Class 3 or later, which Subslot does not control.'
+    : 'It declares no USB audio function, so it has nothing to control.';
+}
+
+export function makeLayout(
+  id: string,
+  { specs, volumeGroups, mixer }: Blueprint,
+  controls: ReadonlyMap<string, Control>,
+  refusals: ReadonlyMap<string, SubslotError>,
+): Layout {
+  const present = specs.flatMap(({ path }) => controls.get(path) ?? []);
+  const unavailable: Layout['unavailable'] = {};
+  for (const capability of CAPABILITIES) {
+    const own = specs.filter((spec) => spec.capability === (capability === 'meters' ? 'mixer' : capability));
+    const [refusal] = own.flatMap(({ path }) => refusals.get(path) ?? []);
+    // A mixer or a map with holes cannot be shown truthfully as a desk or a grid.
+    const whole = !refusal || (capability === 'volume' && own.some(({ path }) => controls.has(path)));
+    if (own.length === 0) unavailable[capability] = NOT_DECLARED[capability];
+    else if (!whole) unavailable[capability] = reasonFor(refusal);
+  }
+
+  const hasLevel = ({ id: channel }: Channel): boolean =>
+    controls.has(`volume.${channel}`) || controls.has(`mute.${channel}`);
+  const groups = volumeGroups
+    .map((group) => ({ ...group, channels: group.channels.filter(hasLevel) }))
+    .filter(({ channels }) => channels.length > 0);
+  const numbered = (group: string): Channel[] =>
+    groups.find((found) => found.id === group)?.channels.filter((channel) => /\d$/.test(channel.id)) ?? [];
+  const plain = { playback: [], inputs: [], mixes: [], mixerInputs: [] };
+  return {
+    device: id,
+    controls: Object.fromEntries(present.map((control) => [control.path, infoOf(control)])),
+    ...(mixer && !(unavailable.mixer && unavailable.routing)
+      ? mixer.channels
+      : { ...plain, outputs: numbered('out'), captures: numbered('in') }),
+    volumeGroups: groups,
+    extras: present.filter(({ capability }) => capability === null).map(({ path }) => path),
+    unavailable,
+  };
+}

@@ -1,0 +1,121 @@
+import { GAIN_SILENCE, GAIN_STEPS_PER_DB } from '../../src-device/protocol/audio-class';
+import type { ControlValue, ControlValues, GainRange } from '../api/contract/controls';
+import { SubslotError, usageError } from '../errors';
+import { quoted } from '../store/text';
+import type { Control, Scale } from './control';
+
+/** What a route or a choice reads as when the device holds a number that means nothing. */
+export const UNKNOWN = 'unknown';
+
+const SWITCH_WORDS = new Map([
+  ...['true', 'on', 'yes', '1'].map((word) => [word, 1] as const),
+  ...['false', 'off', 'no', '0'].map((word) => [word, 0] as const),
+]);
+
+export function fromWire(scale: Scale, wire: number): ControlValue {
+  switch (scale.kind) {
+    case 'gain':
+      return wire <= scale.offAt ? 'off' : wire / GAIN_STEPS_PER_DB;
+    case 'switch':
+      return wire !== 0;
+    case 'rate':
+      return wire;
+    case 'choice':
+      return scale.choices[wire - 1]?.value ?? UNKNOWN;
+    case 'route':
+      return scale.sources[wire] ?? UNKNOWN;
+  }
+}
+
+/** The nearest of the device's steps, which count up from its minimum. */
+export function nearestStepDb(gainDb: number, { minDb, maxDb, stepDb }: GainRange): number {
+  if (gainDb >= maxDb) return maxDb;
+  return Math.min(maxDb, minDb + Math.max(0, Math.round((gainDb - minDb) / stepDb)) * stepDb);
+}
+
+function numberIn(text: string, unit: RegExp): number {
+  const digits = text.replace(unit, '').trim().replace(',', '.');
+  return /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/.test(digits) ? Number(digits) : NaN;
+}
+
+function gainToWire(text: string, range: GainRange, exact: boolean): number | undefined {
+  if (/^(off|-inf(inity)?|-∞) ?(db)?$/.test(text)) return GAIN_SILENCE;
+  const gainDb = numberIn(text, /db$/);
+  if (!(gainDb >= range.minDb && gainDb <= range.maxDb)) return undefined;
+  const wire = gainDb * GAIN_STEPS_PER_DB;
+  return exact && Number.isInteger(wire)
+    ? wire
+    : Math.round(nearestStepDb(gainDb, range) * GAIN_STEPS_PER_DB);
+}
+
+function lookUp(scale: Scale, text: string, exact: boolean): number | undefined {
+  switch (scale.kind) {
+    case 'gain':
+      return gainToWire(text, scale, exact);
+    case 'switch':
+      return SWITCH_WORDS.get(text);
+    case 'rate': {
+      const rateHz = /k(hz)?$/.test(text)
+        ? Math.round(numberIn(text, /k(hz)?$/) * 1000)
+        : numberIn(text, /hz$/);
+      return scale.ratesHz.find((rate) => rate === rateHz);
+    }
+    case 'choice': {
+      const bare = (word: string): string => word.toLowerCase().replace('/', '');
+      const pin = (key: 'value' | 'label'): number =>
+        scale.choices.findIndex((choice) => bare(choice[key]) === bare(text)) + 1;
+      return pin('value') || pin('label') || undefined;
+    }
+    case 'route':
+      return scale.sources.includes(text) ? scale.sources.indexOf(text) : undefined;
+  }
+}
+
+/** `playback.1 to playback.10, input.1 to input.16, off` */
+export function spans(ids: string[]): string {
+  const stem = (id: string | undefined): string | undefined => id?.replace(/(\.\d+)+$/, '.');
+  const starts = ids.flatMap((id, at) => (stem(id) === stem(ids[at - 1]) ? [] : [at]));
+  return starts
+    .map((start, run) => {
+      const end = (starts[run + 1] ?? ids.length) - 1;
+      return end > start ? `${ids[start]} to ${ids[end]}` : ids[start];
+    })
+    .join(', ');
+}
+
+function allowed(scale: Scale): string {
+  switch (scale.kind) {
+    case 'gain':
+      return `${scale.minDb} to ${scale.maxDb} dB, or off`;
+    case 'switch':
+      return 'true or false';
+    case 'rate':
+      return `${scale.ratesHz.join(', ')} Hz`;
+    case 'choice':
+      return scale.choices.map(({ value }) => value).join(', ');
+    case 'route':
+      return spans(scale.sources);
+  }
+}
+
+/** A gain goes to the nearest step, unless `exact` is set and the wire can carry it as it is. */
+export function toWire({ path, scale }: Control, value: ControlValue, exact = false): number {
+  const wire = lookUp(scale, String(value).trim().toLowerCase().replace(/[−–]/g, '-'), exact);
+  if (wire !== undefined) return wire;
+  throw new SubslotError(`${path} cannot be ${quoted(value)}; this device takes ${allowed(scale)}.`, 'range');
+}
+
+export const normalPath = (path: string): string => path.trim().toLowerCase();
+
+/** The command line's `PATH=VALUE` words. Of a path given twice, the last counts. */
+export function parseAssignments(words: readonly string[]): ControlValues {
+  return Object.fromEntries(
+    words.map((word) => {
+      const at = word.indexOf('=');
+      if (at < 1 || at === word.length - 1) {
+        throw usageError(`${quoted(word)} is not PATH=VALUE; write it like volume.out.1=-6.`);
+      }
+      return [normalPath(word.slice(0, at)), word.slice(at + 1)];
+    }),
+  );
+}

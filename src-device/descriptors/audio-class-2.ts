@@ -1,0 +1,235 @@
+// The audio function as Audio Class 2 describes it (sections 4.6 to 4.10).
+
+import { type Board, clockSourcesOf } from '../boards/board';
+import type { StreamLayout, UsbLayout } from '../boards/usb-layout';
+import {
+  AUDIO_PROTOCOL_2,
+  AudioSubclass,
+  ControlSubtype,
+  FORMAT_TYPE_I,
+  StreamingSubtype,
+  TerminalType,
+} from '../protocol/audio-class';
+import { u16, u32 } from '../protocol/bytes';
+import { DescriptorType, SyncType, TransferType, UsageType, UsbClass } from '../protocol/usb';
+import { CLOCK_ENTITY, Entity } from '../protocol/xmos';
+import {
+  type ClassCode,
+  classDescriptor,
+  descriptor,
+  endpointDescriptor,
+  interfaceDescriptor,
+} from './standard';
+import type { StringIndices } from './strings';
+
+const CATEGORY_IO_BOX = 0x08;
+const PROGRAMMABLE = 0x03;
+const MUTE_AND_VOLUME = 0x0f;
+const RATE_AND_VALIDITY = 0x07;
+const FORMAT_PCM = 1;
+export const INTERRUPT_MESSAGE_BYTES = 6;
+
+/** A channel count with no spatial positions, and the index of its first name. */
+const cluster = (channels: number, firstName: number): number[] => [channels, ...u32(0), firstName];
+
+function clocks(board: Board, names: StringIndices): number[] {
+  const sources = clockSourcesOf(board);
+  const ids = sources.map((source) => CLOCK_ENTITY[source]);
+  return [
+    ...sources.flatMap((source) => {
+      const attributes = source === 'internal' ? PROGRAMMABLE : 0;
+      return classDescriptor(
+        ControlSubtype.clockSource,
+        CLOCK_ENTITY[source],
+        attributes,
+        RATE_AND_VALIDITY,
+        0,
+        names[source],
+      );
+    }),
+    ...classDescriptor(
+      ControlSubtype.clockSelector,
+      Entity.clockSelector,
+      ids.length,
+      ids,
+      PROGRAMMABLE,
+      names.clockSelector,
+    ),
+  ];
+}
+
+function routingMap(id: number, sources: number[], channels: number): number[] {
+  return classDescriptor(
+    ControlSubtype.extensionUnit,
+    id,
+    u16(0),
+    sources.length,
+    sources,
+    cluster(channels, 0),
+    PROGRAMMABLE,
+    0,
+  );
+}
+
+interface SignalChain {
+  channels: number;
+  firstName: number;
+  input: { id: number; type: number; name: number };
+  map: number | null;
+  feature: number;
+  output: { id: number; type: number; name: number };
+}
+
+function signalChain({ channels, firstName, input, map, feature, output }: SignalChain): number[] {
+  if (channels === 0) return [];
+  const clock = Entity.clockSelector;
+  const controls = Array.from({ length: channels + 1 }, () => u32(MUTE_AND_VOLUME)).flat();
+  return [
+    ...classDescriptor(
+      ControlSubtype.inputTerminal,
+      input.id,
+      u16(input.type),
+      0,
+      clock,
+      cluster(channels, firstName),
+      u16(0),
+      input.name,
+    ),
+    ...(map === null ? [] : routingMap(map, [input.id], channels)),
+    ...classDescriptor(ControlSubtype.featureUnit, feature, map ?? input.id, controls, 0),
+    ...classDescriptor(
+      ControlSubtype.outputTerminal,
+      output.id,
+      u16(output.type),
+      0,
+      feature,
+      clock,
+      u16(0),
+      output.name,
+    ),
+  ];
+}
+
+function mixer({ mixes, mixerInputs }: Board, names: StringIndices): number[] {
+  if (mixes === 0) return [];
+  const nodes = mixes * mixerInputs;
+  const everyNode = Array.from(
+    { length: Math.ceil(nodes / 8) },
+    (_, byte) => (0xff00 >> Math.min(nodes - byte * 8, 8)) & 0xff,
+  );
+  return [
+    ...routingMap(Entity.mixerInputMap, [Entity.usbInputTerminal, Entity.deviceInputTerminal], mixerInputs),
+    ...classDescriptor(
+      ControlSubtype.mixerUnit,
+      Entity.mixer,
+      1,
+      Entity.mixerInputMap,
+      cluster(mixes, names.mixes),
+      everyNode,
+      0,
+      0,
+    ),
+  ];
+}
+
+function controlInterface(board: Board, { interruptEndpoint }: UsbLayout, names: StringIndices): number[] {
+  const entities = [
+    ...clocks(board, names),
+    ...signalChain({
+      channels: board.playbackChannels,
+      firstName: names.playbackChannels,
+      input: { id: Entity.usbInputTerminal, type: TerminalType.usbStreaming, name: names.playbackTerminal },
+      map: board.mixes > 0 ? Entity.toDeviceMap : null,
+      feature: Entity.playbackFeature,
+      output: { id: Entity.deviceOutputTerminal, type: TerminalType.speaker, name: 0 },
+    }),
+    ...signalChain({
+      channels: board.captureChannels,
+      firstName: names.captureChannels,
+      input: { id: Entity.deviceInputTerminal, type: TerminalType.microphone, name: 0 },
+      map: board.mixes > 0 ? Entity.toHostMap : null,
+      feature: Entity.captureFeature,
+      output: { id: Entity.usbOutputTerminal, type: TerminalType.usbStreaming, name: names.captureTerminal },
+    }),
+    ...mixer(board, names),
+  ];
+  const classCode: ClassCode = [UsbClass.audio, AudioSubclass.control, AUDIO_PROTOCOL_2];
+  return [
+    ...interfaceDescriptor(0, 0, interruptEndpoint === null ? 0 : 1, classCode, names.product),
+    ...classDescriptor(ControlSubtype.header, u16(0x0200), CATEGORY_IO_BOX, u16(9 + entities.length), 0),
+    ...entities,
+    ...(interruptEndpoint === null
+      ? []
+      : endpointDescriptor(interruptEndpoint, TransferType.interrupt, INTERRUPT_MESSAGE_BYTES, 8)),
+  ];
+}
+
+interface StreamDetails {
+  terminal: number;
+  name: number;
+  firstName: number;
+  usage: number;
+  feedbackEndpoint: number | null;
+}
+
+function streamingInterface(stream: StreamLayout | null, details: StreamDetails): number[] {
+  if (!stream) return [];
+  const { terminal, name, firstName, usage, feedbackEndpoint } = details;
+  const classCode: ClassCode = [UsbClass.audio, AudioSubclass.streaming, AUDIO_PROTOCOL_2];
+  const feedback =
+    feedbackEndpoint === null
+      ? []
+      : endpointDescriptor(feedbackEndpoint, TransferType.isochronous | UsageType.feedback, 4, 4);
+  return [
+    ...interfaceDescriptor(stream.interfaceNumber, 0, 0, classCode, name),
+    ...stream.formats.flatMap((format, index) => [
+      ...interfaceDescriptor(
+        stream.interfaceNumber,
+        index + 1,
+        feedbackEndpoint === null ? 1 : 2,
+        classCode,
+        name,
+      ),
+      ...classDescriptor(
+        StreamingSubtype.general,
+        terminal,
+        0,
+        FORMAT_TYPE_I,
+        u32(FORMAT_PCM),
+        cluster(format.channels, firstName),
+      ),
+      ...classDescriptor(StreamingSubtype.formatType, FORMAT_TYPE_I, format.subslotBytes, format.bits),
+      ...endpointDescriptor(
+        stream.endpoint,
+        TransferType.isochronous | SyncType.asynchronous | usage,
+        format.maxPacketBytes,
+        1,
+      ),
+      ...descriptor(DescriptorType.classEndpoint, StreamingSubtype.general, 0, 0, 0, u16(0)),
+      ...feedback,
+    ]),
+  ];
+}
+
+export function audioClass2Function(board: Board, layout: UsbLayout, names: StringIndices): number[] {
+  const { playback, capture, feedbackEndpoint } = layout;
+  const interfaces = 1 + (playback ? 1 : 0) + (capture ? 1 : 0);
+  return [
+    ...descriptor(DescriptorType.interfaceAssociation, 0, interfaces, UsbClass.audio, 0, AUDIO_PROTOCOL_2, 0),
+    ...controlInterface(board, layout, names),
+    ...streamingInterface(playback, {
+      terminal: Entity.usbInputTerminal,
+      name: names.playbackInterface,
+      firstName: names.playbackChannels,
+      usage: UsageType.data,
+      feedbackEndpoint,
+    }),
+    ...streamingInterface(capture, {
+      terminal: Entity.usbOutputTerminal,
+      name: names.captureInterface,
+      firstName: names.captureChannels,
+      usage: playback && feedbackEndpoint === null ? UsageType.implicitFeedback : UsageType.data,
+      feedbackEndpoint: null,
+    }),
+  ];
+}

@@ -1,0 +1,90 @@
+import type { Board } from '../boards/board';
+import type { UsbLayout } from '../boards/usb-layout';
+import { INTERRUPT_MESSAGE_BYTES } from '../descriptors/audio-class-2';
+import type { Heap } from '../kernels/heap';
+import type { MidiPort } from '../links/midi-port';
+import type { VolumePath } from '../mixer/volume-path';
+import { NAK, STALL } from '../usb-device';
+import { CaptureStream } from './capture-stream';
+import { FeedbackMeter } from './feedback-meter';
+import { PlaybackStream } from './playback-stream';
+
+/** Serves every endpoint but 0 (design guide 3.4.3). */
+export class EndpointBuffer {
+  readonly feedback: FeedbackMeter;
+  readonly playback: PlaybackStream;
+  readonly capture: CaptureStream;
+  /** The clock that the host has yet to hear about, or 0. */
+  private changedClock = 0;
+
+  constructor(
+    heap: Heap,
+    board: Board,
+    private readonly layout: UsbLayout,
+    path: VolumePath,
+    private readonly midi: MidiPort | null,
+    private readonly wire: Uint8Array,
+  ) {
+    this.feedback = new FeedbackMeter(layout, board.generation);
+    this.playback = new PlaybackStream(heap, layout, path.table.playback, wire.byteOffset);
+    this.capture = new CaptureStream(heap, layout, path.toHost.block, wire.byteOffset, this.feedback);
+  }
+
+  get streaming(): boolean {
+    return this.playback.format !== null || this.capture.format !== null;
+  }
+
+  restart(rateHz: number, masterClockHz: number): void {
+    this.feedback.restart(masterClockHz / rateHz);
+    this.playback.restart(rateHz);
+    this.capture.restart(rateHz);
+  }
+
+  selectAlternate(interfaceNumber: number, alternate: number): void {
+    const { playback, capture } = this.layout;
+    if (interfaceNumber === playback?.interfaceNumber)
+      this.playback.format = playback.formats[alternate - 1] ?? null;
+    if (interfaceNumber === capture?.interfaceNumber)
+      this.capture.select(capture.formats[alternate - 1] ?? null);
+  }
+
+  /** A change that comes while a message is waiting is dropped. */
+  raiseInterrupt(clockEntity: number): void {
+    this.changedClock ||= clockEntity;
+  }
+
+  receive(endpoint: number, length: number): number {
+    const { layout } = this;
+    if (endpoint === layout.playback?.endpoint) {
+      this.playback.receive(length);
+      return length;
+    }
+    if (endpoint !== layout.midi?.outEndpoint) return STALL;
+    return this.midi?.receive(this.wire, length) ? length : NAK;
+  }
+
+  transmit(endpoint: number): number {
+    const { layout } = this;
+    if (endpoint === layout.capture?.endpoint) return this.capture.transmit();
+    if (endpoint === layout.feedbackEndpoint) return this.transmitFeedback();
+    if (endpoint === layout.interruptEndpoint) return this.transmitInterrupt();
+    if (endpoint !== layout.midi?.inEndpoint) return STALL;
+    return this.midi?.transmit(this.wire) || NAK;
+  }
+
+  private transmitFeedback(): number {
+    const bytes = this.layout.speed === 'high' ? 4 : 3;
+    for (let at = 0; at < bytes; at++) this.wire[at] = this.feedback.value >> (8 * at);
+    return bytes;
+  }
+
+  /** The message names the clock and carries no value: the host reads its validity again. */
+  private transmitInterrupt(): number {
+    if (this.changedClock === 0) return NAK;
+    this.wire.fill(0, 0, INTERRUPT_MESSAGE_BYTES);
+    this.wire[1] = 1;
+    this.wire[5] = this.changedClock;
+    this.changedClock = 0;
+    return INTERRUPT_MESSAGE_BYTES;
+  }
+}

@@ -1,20 +1,20 @@
 import type { Heap } from '../kernels/heap';
 import { loadResampleKernel, type ResampleKernel } from '../kernels/resample';
 import { MAX_OFFSET_PPM } from '../time';
-import { MAX_HALF_BAND_PAIRS, passbandShare, POLYPHASE_TABLE_LENGTH, polyphaseTaps } from './filter-design';
+import { MAX_HALF_BAND_PAIRS, passbandShare, polyphaseTableLength, polyphaseTaps } from './filter-design';
 import { Planes } from './planes';
 import { HalfBand, Polyphase } from './stages';
 
 /** A new ratio is approached a little at every sample, with this time constant. */
 const SLEW_SECONDS = 0.002;
-/** Room for the steering, and for a nominal ratio of 96 between rates that are themselves off. */
-const RATIO_MARGIN = 1 + (3 * MAX_OFFSET_PPM) / 1e6;
+/** Room for the steering. */
+const RATIO_MARGIN = 1 + (2 * MAX_OFFSET_PPM) / 1e6;
 
 export interface ConverterOptions {
   channels: number;
   /** The most that one `process` is given. */
   maxInputFrames: number;
-  /** The most output frames for each input frame, and the reverse, that it will be set to. At most 96. */
+  /** The most output frames for each input frame, and the reverse, that it will be set to. */
   maxUpRatio: number;
   maxDownRatio: number;
   /** The output is rounded to this many bits; 32 unless given. */
@@ -23,20 +23,18 @@ export interface ConverterOptions {
   dither?: boolean;
 }
 
-/** The capacity of each queue, in frames. */
-function sizesFor({ maxInputFrames, maxUpRatio, maxDownRatio }: ConverterOptions): {
-  input: number;
-  middle: number;
-  output: number;
-} {
-  const halfBandFrames = 4 * MAX_HALF_BAND_PAIRS;
-  const polyphaseFrames = polyphaseTaps(Math.max(1, (maxDownRatio * RATIO_MARGIN) / 2));
+/** The capacity of each queue in frames, and of the table in doubles. */
+type Sizes = Record<'input' | 'middle' | 'output' | 'table', number>;
+
+function sizesFor({ maxInputFrames, maxUpRatio, maxDownRatio }: ConverterOptions): Sizes {
+  const maxStretch = Math.max(1, maxDownRatio / 2);
   // Twice the history, so that moving it back is rare.
-  const history = 2 * (halfBandFrames + polyphaseFrames);
+  const history = 2 * (4 * MAX_HALF_BAND_PAIRS + polyphaseTaps(maxStretch));
   return {
     input: history + maxInputFrames,
     middle: history + Math.ceil(2 * maxInputFrames * RATIO_MARGIN),
     output: Math.ceil((maxInputFrames + 2) * Math.max(1, maxUpRatio) * RATIO_MARGIN),
+    table: polyphaseTableLength(maxStretch),
   };
 }
 
@@ -47,6 +45,7 @@ function sizesFor({ maxInputFrames, maxUpRatio, maxDownRatio }: ConverterOptions
 export class Converter {
   readonly channels: number;
   readonly maxInputFrames: number;
+  readonly input: Int32Array;
   /** What the last `process` made, interleaved and left-aligned. */
   readonly output: Int32Array;
   /** The output frame that the first input frame becomes. Those before it are the filters' run-in. */
@@ -55,7 +54,6 @@ export class Converter {
   clipped = 0;
 
   private readonly kernel: ResampleKernel;
-  private readonly input: Int32Array;
   private readonly noise: Int32Array | null;
   private readonly shift: number;
   private readonly first: Planes;
@@ -82,17 +80,15 @@ export class Converter {
     this.middle = new Planes(heap, pairs, sizes.middle);
     this.last = new Planes(heap, pairs, sizes.output);
     this.halfBand = new HalfBand(heap, this.kernel, pairs);
-    this.polyphase = new Polyphase(heap, this.kernel, pairs);
+    this.polyphase = new Polyphase(heap, this.kernel, pairs, sizes.table);
   }
 
   static heapBytes(options: ConverterOptions): number {
-    const { input, middle, output } = sizesFor(options);
+    const { input, middle, output, table } = sizesFor(options);
     const pairs = Math.ceil(options.channels / 2);
     const planes =
       Planes.heapBytes(pairs, input) + Planes.heapBytes(pairs, middle) + Planes.heapBytes(pairs, output);
-    return (
-      planes + 4 * options.channels * (options.maxInputFrames + output) + 8 * POLYPHASE_TABLE_LENGTH + 1024
-    );
+    return planes + 4 * options.channels * (options.maxInputFrames + output) + 8 * table + 1024;
   }
 
   /** Input frames for each output frame, now. */
@@ -122,11 +118,16 @@ export class Converter {
     if (this.goingUp) {
       this.delayFrames = Math.floor((2 * pairs + polyphase.taps / 2) / step);
       first.reset(2 * pairs - 1);
-      polyphase.start(middle, this.delayFrames * step - 2 * pairs, step, 1 / (SLEW_SECONDS * toHz));
+      polyphase.start(
+        middle,
+        this.delayFrames * step - 2 * pairs,
+        step,
+        Math.min(1, 1 / (SLEW_SECONDS * toHz)),
+      );
     } else {
       const lag = Math.floor(polyphase.taps / 4 / step);
       this.delayFrames = lag + pairs - 1;
-      polyphase.start(first, 2 * lag * step, step, 1 / (SLEW_SECONDS * 2 * toHz));
+      polyphase.start(first, 2 * lag * step, step, Math.min(1, 1 / (SLEW_SECONDS * 2 * toHz)));
       middle.reset(4 * pairs - 3);
     }
   }
@@ -138,9 +139,15 @@ export class Converter {
 
   /** Takes up to `maxInputFrames` interleaved frames. Returns how many frames are now in `output`. */
   process(samples: Int32Array, frames: number): number {
-    const { kernel, channels, input, first, middle, last } = this;
+    const { channels, input } = this;
     if (frames > this.maxInputFrames) throw new RangeError(`${frames} frames are too many for one block.`);
     for (let at = 0; at < frames * channels; at++) input[at] = samples[at];
+    return this.processInput(frames);
+  }
+
+  /** The same, for frames that were written straight into `input`. */
+  processInput(frames: number): number {
+    const { kernel, channels, input, first, middle, last } = this;
     first.makeRoom(frames);
     for (let pair = 0; 2 * pair < channels; pair++) {
       kernel.toPlane(first.writeAddress(pair), input.byteOffset + 8 * pair, 4 * channels, frames);

@@ -53,8 +53,10 @@ export function polyphasePhases(stretch: number): number {
   return Math.ceil(PHASES_PER_SAMPLE / stretch);
 }
 
-/** Enough doubles for the table at any stretch from 0.5 to 48. */
-export const POLYPHASE_TABLE_LENGTH = 4 * 1536;
+/** Enough doubles for the table at any stretch from 0.5 up to this one. */
+export function polyphaseTableLength(maxStretch: number): number {
+  return 4 * Math.max(1536, polyphaseTaps(maxStretch));
+}
 
 // Chebyshev's nodes on 0..1, where a cubic through four points has the least error.
 const [X0, X1, X2, X3] = [7, 5, 3, 1].map((k) => (1 + Math.cos((k * Math.PI) / 8)) / 2);

@@ -4,7 +4,6 @@ import {
   designHalfBand,
   designPolyphase,
   MAX_HALF_BAND_PAIRS,
-  POLYPHASE_TABLE_LENGTH,
   polyphasePhases,
   polyphaseTaps,
 } from './filter-design';
@@ -65,8 +64,9 @@ export class Polyphase {
     heap: Heap,
     private readonly kernel: ResampleKernel,
     private readonly planeCount: number,
+    tableLength: number,
   ) {
-    this.table = heap.float64(POLYPHASE_TABLE_LENGTH);
+    this.table = heap.float64(tableLength);
     this.motion = heap.float64(PASSED + 1);
   }
 

@@ -3,8 +3,8 @@ import { Heap } from '../../src-device/kernels/heap';
 import { SubslotError } from '../errors';
 import type { FrameSource } from './frame-source';
 
-const MIN_RATE_HZ = 8_000;
-const MAX_RATE_HZ = 768_000;
+const MIN_RATE_HZ = 100;
+const MAX_RATE_HZ = 1_536_000;
 /** A rate may be a clock's true one, a little off its nominal value. */
 const RATE_TOLERANCE = 0.01;
 const MAX_CHANNELS = 32;
@@ -20,7 +20,10 @@ export function createConverter(
   for (const rateHz of [fromHz, toHz]) {
     if (rateHz >= MIN_RATE_HZ * (1 - RATE_TOLERANCE) && rateHz <= MAX_RATE_HZ * (1 + RATE_TOLERANCE))
       continue;
-    throw new SubslotError(`A rate of ${rateHz} Hz cannot be converted; use one from 8 to 768 kHz.`, 'rate');
+    throw new SubslotError(
+      `A rate of ${rateHz} Hz cannot be converted; use one from 100 Hz to 1536 kHz.`,
+      'rate',
+    );
   }
   if (!(channels >= 1 && channels <= MAX_CHANNELS)) {
     throw new SubslotError(`${channels} channels cannot be converted; use 1 to ${MAX_CHANNELS}.`, 'channels');
@@ -35,7 +38,6 @@ export function createConverter(
 export class ConvertedSource implements FrameSource {
   readonly channels: number;
   private readonly converter: Converter;
-  private readonly block: Int32Array;
   private framesIn = 0;
   private framesOut = 0;
   private runInFrames: number;
@@ -48,8 +50,8 @@ export class ConvertedSource implements FrameSource {
     readonly rateHz: number,
   ) {
     this.channels = source.channels;
-    this.converter = createConverter(source.channels, source.rateHz, rateHz, BLOCK_FRAMES);
-    this.block = new Int32Array(BLOCK_FRAMES * source.channels);
+    const blockFrames = Math.min(BLOCK_FRAMES, Math.ceil((8 * BLOCK_FRAMES * source.rateHz) / rateHz));
+    this.converter = createConverter(source.channels, source.rateHz, rateHz, blockFrames);
     this.runInFrames = this.converter.delayFrames;
   }
 
@@ -88,14 +90,15 @@ export class ConvertedSource implements FrameSource {
 
   /** False if the source is starved. After its end, silence flushes the filters. */
   private convertBlock(): boolean {
-    let frames = this.source.ended ? 0 : this.source.pull(this.block, BLOCK_FRAMES);
+    const { input, maxInputFrames } = this.converter;
+    let frames = this.source.ended ? 0 : this.source.pull(input, maxInputFrames);
     this.framesIn += frames;
     if (frames === 0) {
       if (!this.source.ended) return false;
-      this.block.fill(0);
-      frames = BLOCK_FRAMES;
+      input.fill(0);
+      frames = maxInputFrames;
     }
-    this.end = this.converter.process(this.block, frames);
+    this.end = this.converter.processInput(frames);
     this.next = Math.min(this.end, this.runInFrames);
     this.runInFrames -= this.next;
     return true;

@@ -114,18 +114,18 @@ export function sweep(fromHz: number, toHz: number, steps: number) {
   const edges = [20_000, lowerHz - 19_990, lowerHz + 20_000, 2 * lowerHz - 20_000];
   const near = edges.flatMap((hz) => [0, 30, 60, 100, 150].flatMap((by) => [hz - by, hz + by]));
   const across = Array.from({ length: steps }, (_, step) => ((step + 0.37) / steps) * (fromHz / 2));
+  const frames = 2048;
+  const smearHz = (7 * toHz) / frames;
   let [rippleDb, aliasDb] = [0, -Infinity];
   for (const toneHz of [20, ...near, ...across].filter((hz) => hz < fromHz / 2)) {
-    const output = convert(toneHz, 2048);
-    const fit = toneHz < toHz / 2 ? fitTone(output, toneHz / toHz) : null;
-    if (fit && toneHz <= 20_000) rippleDb = Math.max(rippleDb, Math.abs(fit.gainDb));
-    // The window smears a line over 7 bins, so the fold of a tone in the transition band is fitted away too.
-    const foldedHz = Math.abs(toneHz - toHz * Math.round(toneHz / toHz));
-    const rest = fit?.rest ?? (foldedHz > 20_000 ? fitTone(output, foldedHz / toHz).rest : output);
-    aliasDb = Math.max(
-      aliasDb,
-      bandLevelDb(rest, toHz, (hz) => hz < 20_000 + (7 * toHz) / 2048),
-    );
+    const output = convert(toneHz, frames);
+    const fit = toneHz <= 20_000 ? fitTone(output, toneHz / toHz) : null;
+    if (fit) rippleDb = Math.max(rippleDb, Math.abs(fit.gainDb));
+    // The window smears each line, so the skirts of those that truly lie above 20 kHz must not count.
+    const lines = fit ? [] : [toneHz, fromHz * (1 + OFFSET_PPM / 1e6) - toneHz];
+    const above = lines.map((hz) => Math.abs(hz - toHz * Math.round(hz / toHz))).filter((hz) => hz > 20_000);
+    const counts = (hz: number) => hz < 20_000 + smearHz && above.every((line) => line - hz > smearHz);
+    aliasDb = Math.max(aliasDb, bandLevelDb(fit?.rest ?? output, toHz, counts));
   }
   return { rippleDb, aliasDb };
 }

@@ -1,12 +1,13 @@
 import vue from '@vitejs/plugin-vue';
 import { defineConfig } from 'vitest/config';
+import { modulePathInTests } from './scripts/node-build.js';
 
 const shared = { setupFiles: ['test/support/setup.ts'], hookTimeout: 120_000 };
 // These drive the built app, real-time audio or an emulated computer, so they run one file at a time.
 const serial = { ...shared, fileParallelism: false, testTimeout: 300_000 };
 
 export default defineConfig({
-  plugins: [vue()],
+  plugins: [vue(), modulePathInTests()],
   test: {
     projects: [
       {

@@ -5,9 +5,19 @@ import type { State } from '../rpc/state';
 import type { UsbBus } from '../usb/port';
 import type { Notices } from './notices';
 
+export interface AppOptions {
+  /** The virtual board's id or file, if the user named one. */
+  board?: string;
+  /** The speakers' name, or `none`, if the user named them. */
+  speakers?: string;
+  /** The app serves one command and no panel: load no demo, open no speakers and ask nothing. */
+  shortLived?: boolean;
+}
+
 /** What every feature is given. */
 export interface AppContext {
-  /** The other features, by contract. */
+  readonly options: AppOptions;
+  /** The other features, by contract. They are all there once this tick ends. */
   readonly api: Api;
   /** The services in the engine's worker, by contract. */
   readonly engine: Api;

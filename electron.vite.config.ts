@@ -1,0 +1,45 @@
+import { existsSync } from 'node:fs';
+import vue from '@vitejs/plugin-vue';
+import { defineConfig } from 'electron-vite';
+import { chunkFileNames, external, modulePathInBuild } from './scripts/node-build.js';
+
+const license = { fileName: 'THIRD-PARTY-LICENSES.md' };
+
+export default defineConfig({
+  main: {
+    plugins: [modulePathInBuild()],
+    build: {
+      externalizeDeps: false,
+      license,
+      rolldownOptions: {
+        input: { cli: 'src-main/shells/cli/main.ts' },
+        external,
+        output: { chunkFileNames, postBanner: ({ name }) => (name === 'cli' ? '#!/usr/bin/env node' : '') },
+      },
+    },
+  },
+  preload: {
+    build: {
+      externalizeDeps: false,
+      // A sandboxed preload must be one CommonJS file.
+      rolldownOptions: {
+        input: { preload: 'src-main/shells/electron/preload.ts' },
+        output: { format: 'cjs', entryFileNames: '[name].cjs' },
+      },
+    },
+  },
+  renderer: existsSync('src-renderer/index.html')
+    ? {
+        root: 'src-renderer',
+        plugins: [vue()],
+        build: {
+          minify: true,
+          license,
+          // The content security policy refuses scripts and fonts in data: URLs.
+          assetsInlineLimit: 0,
+          chunkSizeWarningLimit: 1000,
+          rolldownOptions: { input: 'src-renderer/index.html' },
+        },
+      }
+    : undefined,
+});

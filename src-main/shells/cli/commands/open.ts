@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+import { boardOption, speakersOption } from '../options';
+import type { AppOptions } from '../../../api/app-context';
+
+export default function (program: Command): void {
+  program
+    .command('open')
+    .description('open the panel in its own window, or else in the browser (the default command)')
+    .addOption(boardOption())
+    .addOption(speakersOption())
+    .action(async (options: AppOptions) =>
+      (await import('../serve-panel')).servePanel({ ...options, open: true }),
+    );
+}

@@ -1,0 +1,43 @@
+import { Command, CommanderError } from 'commander';
+import { description, version } from '../../../package.json';
+import { usageError } from '../../errors';
+import { exit, fail, watchProcess } from './lifetime';
+
+const commands = import.meta.glob<(program: Command) => void>('./commands/*.ts', {
+  eager: true,
+  import: 'default',
+});
+
+/** Rewords commander's complaint, which may run to several lines, as one sentence with a remedy. */
+function usageSentence(complaint: string, command: Command): string {
+  const names = [];
+  for (let at: Command | null = command; at; at = at.parent) names.unshift(at.name());
+  const [cause, ...rest] = complaint.replace(/^error: /, '').split(/\n|(?<=\.) (?=[A-Z])/);
+  const advice = rest.join(' ').replace(/^\((.*)\)$/, '$1') || `see ${names.join(' ')} --help.`;
+  const ending = /[.?]$/.test(advice) ? '' : '.';
+  return `${cause[0].toUpperCase()}${cause.slice(1).replace(/\.$/, '')}; ${advice[0].toLowerCase()}${advice.slice(1)}${ending}`;
+}
+
+function throwUsageErrors(command: Command): void {
+  command.configureOutput({ outputError: () => {} }).exitOverride((error) => {
+    const printedHelp = error.exitCode === 0 || error.code === 'commander.help';
+    throw printedHelp ? error : usageError(usageSentence(error.message, command));
+  });
+  command.commands.forEach(throwUsageErrors);
+}
+
+/** `subslot` alone, or with only the options of `open`, opens the panel. */
+function withDefaultCommand(args: string[]): string[] {
+  const namesCommand = args.length > 0 && /^([^-]|(-h|--help|-V|--version)$)/.test(args[0]);
+  return namesCommand ? args : ['open', ...args];
+}
+
+const program = new Command('subslot').description(`${description}.`).version(version);
+for (const addCommand of Object.values(commands)) addCommand(program);
+throwUsageErrors(program);
+watchProcess();
+
+program.parseAsync(withDefaultCommand(process.argv.slice(2)), { from: 'user' }).then(
+  () => exit(),
+  (error: unknown) => (error instanceof CommanderError ? exit(error.exitCode === 0 ? 0 : 2) : fail(error)),
+);

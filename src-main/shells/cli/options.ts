@@ -1,0 +1,41 @@
+// Options that several commands share. A parser's sentence follows commander's own, which names the option.
+import { resolve } from 'node:path';
+import { InvalidArgumentError, Option } from 'commander';
+
+export const jsonOption = (): Option => new Option('--json', 'print one JSON value');
+
+export const deviceOption = (): Option =>
+  new Option(
+    '--device <device>',
+    'virtual, VID:PID, or a serial number or id from list (default: the only real device, else virtual)',
+  );
+
+/** A file's path is made absolute, since the app that reads it may run in another folder. */
+export const boardOption = (): Option =>
+  new Option(
+    '--board <board>',
+    'virtual board: multi, multi-192, stereo, stereo-midi, asrc or a .json file',
+  ).argParser((board) => (/[./\\]/.test(board) ? resolve(board) : board));
+
+export const speakersOption = (): Option =>
+  new Option('--speakers <name>', "audio output to play on, or none (default: the system's)");
+
+type RangeParser = (least: number, most: number) => (text: string) => number;
+
+function numberParser(kind: string, isKind: (value: number) => boolean): RangeParser {
+  return (least, most) => (text) => {
+    const value = text.trim() === '' ? NaN : Number(text.replace('−', '-'));
+    if (isKind(value) && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give ${kind} from ${least} to ${most}.`);
+  };
+}
+
+/** `numberIn(least, most)` parses `48000`, `-1.5`, `1e3` or `0x0620`. */
+export const numberIn = numberParser('a number', Number.isFinite);
+export const integerIn = numberParser('a whole number', Number.isInteger);
+
+export const portOption = (description: string): Option =>
+  new Option('--port <number>', description).argParser(integerIn(0, 65535));
+
+/** For an option that may be repeated. */
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];

@@ -1,0 +1,41 @@
+import { statSync } from 'node:fs';
+import { SubslotError } from '../../errors';
+import { hostApp, type HostOptions } from '../host';
+import { AlreadyRunning, panelUrl } from '../instance';
+import { untilInterrupted } from './lifetime';
+import { print, say } from './output';
+import { adopt } from './with-app';
+
+export interface ServeOptions extends HostOptions {
+  open: boolean;
+}
+
+async function show(url: string, inBrowser: boolean): Promise<void> {
+  print(url);
+  if (!inBrowser) return;
+  const noBrowser = (): void => say('No browser could be started; open that address in one.');
+  const { default: open } = await import('open');
+  await open(url).then(
+    (opener) => opener.on('error', noBrowser).on('exit', (status) => status && noBrowser()),
+    noBrowser,
+  );
+}
+
+export async function servePanel({ open, ...options }: ServeOptions): Promise<void> {
+  if (options.saveTo && !statSync(options.saveTo, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new SubslotError(`${options.saveTo} is not a folder; make it, or give --save-to another.`);
+  }
+  const interrupted = untilInterrupted();
+  try {
+    const host = await hostApp('web', options);
+    adopt(host.app, host.close);
+    await show(host.url, open);
+    if (process.stderr.isTTY) say('Subslot is running; Ctrl+C stops it.');
+    await interrupted;
+  } catch (error) {
+    // The running app will do, unless something was asked for that it may not have.
+    if (!(error instanceof AlreadyRunning) || Object.keys(options).length > 0) throw error;
+    say(`Subslot is already running (process ${error.instance.pid}); this is its panel.`);
+    await show(panelUrl(error.instance), open);
+  }
+}

@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import type { App } from '../api/app';
+import { serve } from '../rpc/serve';
+
+const id = z.string().max(64);
+/** birpc's question and answer. It trusts their shape, so that is checked here. */
+const envelope = z.discriminatedUnion('t', [
+  z.object({ t: z.literal('q'), i: id.optional(), m: z.string().max(64), a: z.array(z.unknown()).max(3) }),
+  z.object({ t: z.literal('s'), i: id }),
+]);
+
+export interface ClientSession {
+  /** Returns false, and does nothing, if the text is not an API message. */
+  receive(text: string): boolean;
+  close(): void;
+}
+
+export type Served = Pick<App, 'services' | 'restriction'>;
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Serves the API to one client, in JSON text. */
+export function openSession(app: Served, send: (text: string) => void): ClientSession {
+  let deliver: (message: unknown) => void;
+  const close = serve(
+    app.services,
+    { post: (message) => send(JSON.stringify(message)), listen: (onMessage) => void (deliver = onMessage) },
+    app.restriction,
+  );
+  let open = true;
+  return {
+    receive(text) {
+      const message = envelope.safeParse(parseJson(text));
+      if (message.success && open) deliver(message.data);
+      return message.success;
+    },
+    close() {
+      open = false;
+      // birpc handles a message a few microtasks late, and a subscription made then must end too.
+      setImmediate(close);
+    },
+  };
+}

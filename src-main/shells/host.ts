@@ -1,0 +1,51 @@
+import { randomBytes } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import type { AddressInfo } from 'node:net';
+import { type App, createApp } from '../api/app';
+import type { AppOptions } from '../api/app-context';
+import { dataPath } from '../store/home';
+import { claimInstance, type Instance, panelUrl } from './instance';
+import { panelFolder } from './paths';
+import { defaultSaveFolder } from './web/browser-files';
+import { listenOnLoopback, serveSite } from './web/server';
+
+export interface HostOptions extends AppOptions {
+  port?: number;
+  /** Where a panel in a browser saves files. */
+  saveTo?: string;
+}
+
+export interface Host {
+  app: App;
+  /** The panel's address, with its token. */
+  url: string;
+  close(): Promise<void>;
+}
+
+/** Starts the app for either shell, as the data folder's one instance, reachable on loopback. */
+export async function hostApp(shell: Instance['shell'], options: HostOptions): Promise<Host> {
+  const token = randomBytes(24).toString('hex');
+  const server = await listenOnLoopback(options.port ?? 0);
+  let release: (() => void) | undefined;
+  try {
+    const claim = await claimInstance({ shell, token, port: (server.address() as AddressInfo).port });
+    release = claim.release;
+    const uploadFolder = dataPath('browser-uploads');
+    const clearUploads = (): void => rmSync(uploadFolder, { recursive: true, force: true });
+    clearUploads();
+    const app = createApp({ board: options.board, speakers: options.speakers });
+    const saveFolder = options.saveTo ?? defaultSaveFolder();
+    const closeSite = serveSite(server, { token, panelFolder, uploadFolder, saveFolder }, app);
+    const close = async (): Promise<void> => {
+      closeSite();
+      await app.close();
+      clearUploads();
+      claim.release();
+    };
+    return { app, url: panelUrl(claim.instance), close };
+  } catch (error) {
+    server.close();
+    release?.();
+    throw error;
+  }
+}

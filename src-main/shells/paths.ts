@@ -1,0 +1,5 @@
+import { join, resolve } from 'node:path';
+
+/** This file is two folders down, both as a source and in `out/main`. */
+export const packageRoot = resolve(import.meta.dirname, '../..');
+export const panelFolder = join(packageRoot, 'out/renderer');

@@ -1,0 +1,26 @@
+import { once } from 'node:events';
+import { WebSocket } from 'ws';
+import { Connection } from '../../rpc/connection';
+import type { Api } from '../../rpc/contract';
+import { jsonChannel, ROUTES } from '../bridge';
+
+const HANDSHAKE_TIMEOUT_MS = 10_000;
+
+export interface RemoteApp {
+  api: Api;
+  close(): void;
+}
+
+/** Reaches the API of the app whose panel is at `panelUrl`. */
+export async function connectToApp(panelUrl: string): Promise<RemoteApp> {
+  const url = new URL(panelUrl);
+  url.pathname = ROUTES.api;
+  const socket = new WebSocket(url, { handshakeTimeout: HANDSHAKE_TIMEOUT_MS, perMessageDeflate: false });
+  await once(socket, 'open');
+  const channel = jsonChannel((text) => socket.send(text));
+  const connection = new Connection().open(channel);
+  socket.on('message', (data) => channel.receive(String(data)));
+  socket.on('error', () => socket.terminate());
+  socket.on('close', () => connection.close('The running Subslot stopped before it answered; try again.'));
+  return { api: connection, close: () => socket.close() };
+}

@@ -1,0 +1,29 @@
+import { SubslotError } from '../../src-main/errors';
+import { Connection } from '../../src-main/rpc/connection';
+import { State } from '../../src-main/rpc/state';
+import { type DesktopBridge, jsonChannel } from '../../src-main/shells/bridge';
+import type { ConnectionStatus, Shell } from './shell';
+
+/** Vue's proxies cannot be cloned across the bridge. */
+const plain = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));
+
+export function desktopShell(bridge: DesktopBridge): Shell {
+  const channel = jsonChannel(bridge.post);
+  const api = new Connection().open(channel);
+  bridge.connect(channel.receive);
+
+  function pathOf(file: File): string {
+    const path = bridge.pathOf(file);
+    if (path) return path;
+    throw new SubslotError(`${file.name} is not a file on this computer; save it, then open it.`);
+  }
+
+  return {
+    kind: 'electron',
+    api,
+    status: new State<ConnectionStatus>('connected').feed,
+    chooseFiles: (request) => bridge.chooseFiles(plain(request)),
+    pathsOf: async (files) => [...files].map(pathOf),
+    chooseSavePath: (request) => bridge.chooseSavePath(plain(request)),
+  };
+}

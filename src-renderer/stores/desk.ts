@@ -1,0 +1,40 @@
+import { defineStore } from 'pinia';
+import { type Colour, deskContract } from '../../src-main/api/contract/desk';
+import type { Client } from '../../src-main/rpc/contract';
+import { useApi, useTopic } from '../composables/api';
+import { attempt } from '../composables/attempt';
+import { useDeviceStore } from './device';
+
+type Calls = Client<typeof deskContract>['calls'];
+
+const COLOUR_OF_KIND: Record<string, Colour> = {
+  playback: 'blue',
+  input: 'orange',
+  mix: 'teal',
+  out: 'purple',
+  in: 'pink',
+};
+
+/** The selected device as a mixing desk, with the user's names and colours. */
+export const useDeskStore = defineStore('desk', () => {
+  const { calls, topics } = useApi(deskContract);
+  const device = useDeviceStore();
+  const desk = useTopic(topics.desk);
+
+  /** What to call a channel such as `input.3` or `out.1`. */
+  function titleOf(channel: string, otherwise = channel): string {
+    return desk.value?.looks[channel]?.title ?? otherwise;
+  }
+
+  /** A CSS colour: the user's choice, else that of the channel's kind. */
+  function tintOf(channel: string): string {
+    return `var(--tint-${desk.value?.looks[channel]?.colour ?? COLOUR_OF_KIND[channel.split('.')[0]] ?? 'grey'})`;
+  }
+
+  function edit<Name extends keyof Calls>(name: Name, args: Parameters<Calls[Name]>[0]): Promise<unknown> {
+    const call = calls[name] as (args: object) => Promise<void>;
+    return attempt(call({ ...device.target, ...args }));
+  }
+
+  return { desk, titleOf, tintOf, edit };
+});

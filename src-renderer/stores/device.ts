@@ -1,0 +1,38 @@
+import { defineStore } from 'pinia';
+import { computed } from 'vue';
+import { controlsContract, type ControlValues } from '../../src-main/api/contract/controls';
+import { devicesContract } from '../../src-main/api/contract/devices';
+import { useApi, useTopic } from '../composables/api';
+import { attempt } from '../composables/attempt';
+
+/** The selected device, as it was read back. */
+export const useDeviceStore = defineStore('device', () => {
+  const controls = useApi(controlsContract);
+  const list = useTopic(useApi(devicesContract).topics.list);
+  const latestLayout = useTopic(controls.topics.layout);
+  const latestValues = useTopic(controls.topics.values);
+
+  const devices = computed(() => list.value?.devices ?? []);
+  const device = computed(() => devices.value.find(({ id }) => id === list.value?.selected));
+  /** null until the selected device is ready. */
+  const layout = computed(() =>
+    device.value && latestLayout.value?.device === device.value.id ? latestLayout.value : null,
+  );
+
+  /** Names the device on show, so that an edit never reaches one that another panel has just selected. */
+  const target = computed(() => ({ device: device.value?.id }));
+
+  function set(values: ControlValues, gesture?: string): Promise<unknown> {
+    return attempt(controls.calls.set({ ...target.value, values, gesture }));
+  }
+
+  return {
+    devices,
+    device,
+    layout,
+    values: computed(() => latestValues.value ?? {}),
+    clock: useTopic(controls.topics.clock),
+    target,
+    set,
+  };
+});

@@ -1,0 +1,31 @@
+import { defineStore } from 'pinia';
+import { computed, shallowRef } from 'vue';
+import { type Notice, noticesContract } from '../../src-main/api/contract/notices';
+import { useApi, useTopic } from '../composables/api';
+
+const MAX_OWN_NOTICES = 4;
+
+/** The app's notices and this panel's own, which have negative ids. */
+export const useNoticeStore = defineStore('notices', () => {
+  const { calls, topics } = useApi(noticesContract);
+  const fromApp = useTopic(topics.list);
+  const own = shallowRef<Notice[]>([]);
+  let nextId = -1;
+
+  /** A repeated sentence replaces its earlier copy. */
+  function post(level: Notice['level'], text: string): void {
+    const others = own.value.filter((notice) => notice.text !== text);
+    own.value = [...others, { id: nextId--, level, text }].slice(-MAX_OWN_NOTICES);
+  }
+
+  function dismiss(id: number): void {
+    if (id < 0) own.value = own.value.filter((notice) => notice.id !== id);
+    // With the app out of reach, the notice goes from this panel alone.
+    else
+      calls
+        .dismiss({ id })
+        .catch(() => (fromApp.value = fromApp.value?.filter((notice) => notice.id !== id)));
+  }
+
+  return { list: computed(() => [...(fromApp.value ?? []), ...own.value]), post, dismiss };
+});

@@ -1,0 +1,19 @@
+const SHORT_WORDS: Record<string, string> = {
+  Playback: 'Pb',
+  Analogue: 'An',
+  Capture: 'Cap',
+  'S/PDIF': 'SP',
+  ADAT: 'AD',
+  Channel: 'Ch',
+};
+
+/** For narrow strips: shortens the word of a label such as `Playback 9/10`, so that its number still shows. */
+export function abbreviate(title: string): string {
+  return title.replace(/^\S+(?= \d)/, (word) =>
+    Object.hasOwn(SHORT_WORDS, word) ? SHORT_WORDS[word] : word,
+  );
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,3 +1,5 @@
+import { ConvertedInput } from '../asrc/converted-input';
+import { FrontPanel } from '../asrc/front-panel';
 import type { AudioIo, Block } from '../audio-io';
 import type { Board } from '../boards/board';
 import { ClockGen } from '../clocking/clock-gen';
@@ -22,6 +24,7 @@ export class AudioHardware implements AudioIo {
   readonly clockGen: ClockGen;
   readonly inputs: { spdif: DigitalInput<SpdifReceiver> | null; adat: DigitalInput<AdatReceiver> | null };
   readonly midi: MidiPort | null;
+  readonly frontPanel: FrontPanel | null;
   readonly dsp = new DspInsert(new Crossfeed());
   readonly handleRequest: RequestHandler = (setup) => this.dsp.handleRequest(setup);
   clockSource: ClockSourceKind = 'internal';
@@ -40,7 +43,8 @@ export class AudioHardware implements AudioIo {
       channel: number,
     ): DigitalInput<Receiver> => {
       const { channels } = receiver.block;
-      return new DigitalInput(kind, receiver, new InputFifo(heap, channels), channel - 1);
+      const buffer = board.asrc ? new ConvertedInput(heap, channels, board) : new InputFifo(heap, channels);
+      return new DigitalInput(kind, receiver, buffer, channel - 1);
     };
     this.inputs = {
       spdif:
@@ -52,6 +56,7 @@ export class AudioHardware implements AudioIo {
     this.driver = new AudioDriver(board);
     this.clockGen = new ClockGen(this.driver.masterClock);
     this.midi = board.midi ? new MidiPort() : null;
+    this.frontPanel = board.usb ? null : new FrontPanel(board, this);
     this.spdifOut = new SpdifTransmitter(heap);
     this.kernel = loadConverterKernel(heap);
     this.followRate();
@@ -88,6 +93,7 @@ export class AudioHardware implements AudioIo {
   }
 
   advance(referenceTicks: number): number {
+    this.frontPanel?.step();
     const { sockets, driver, midi } = this;
     const { spdif, adat } = this.inputs;
     const { running } = this;

@@ -5,6 +5,8 @@ import type { InputBuffer, ReceivedFrames } from './input-buffer';
 
 const CAPACITY_FRAMES = 64;
 const HALF_FULL = CAPACITY_FRAMES / 2;
+/** What one slip drops or leaves silent: the level has to pass the end before it returns to the middle. */
+export const SLIP_FRAMES = HALF_FULL + 1;
 
 /**
  * clockGen's FIFO. After an underflow it gives silence until it is half full, and an overflow drops input

@@ -4,16 +4,8 @@ import type { Heap } from './heap';
 
 /** See `assembly/spdif.ts`. Addresses and strides are in bytes. */
 export interface SpdifKernel {
-  encode(
-    to: number,
-    from: number,
-    fromStride: number,
-    frames: number,
-    table: number,
-    status: number,
-    index: number,
-  ): number;
-  decode(state: number, line: number, bytes: number, words: number, to: number, conceal: number): number;
+  encode(to: number, from: number, fromStride: number, frames: number, framing: number, index: number): void;
+  decode(state: number, line: number, cellCount: number, words: number, to: number, conceal: number): number;
 }
 
 /** See `assembly/adat.ts`. */
@@ -27,7 +19,7 @@ export interface AdatKernel {
     userBits: number,
     lastLevel: number,
   ): number;
-  decode(state: number, line: number, bytes: number, table: number, slots: number, to: number): number;
+  decode(state: number, line: number, cellCount: number, table: number, slots: number, to: number): number;
 }
 
 export const loadSpdifKernel = (heap: Heap): SpdifKernel => heap.load<SpdifKernel>(spdif);

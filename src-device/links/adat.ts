@@ -65,7 +65,7 @@ export class AdatTransmitter {
       userBits,
       this.level,
     );
-    line.bytes = lineFrames * (ADAT_CELLS_PER_FRAME / 8);
+    line.cellCount = lineFrames * ADAT_CELLS_PER_FRAME;
   }
 }
 
@@ -108,7 +108,7 @@ export class AdatReceiver extends LineReceiver {
     const { stateAddress, table, slotsAddress, blockAddress } = this;
     return (
       this.slotsPerChannel *
-      this.kernel.decode(stateAddress, line.address, line.bytes, table, slotsAddress, blockAddress)
+      this.kernel.decode(stateAddress, line.address, line.cellCount, table, slotsAddress, blockAddress)
     );
   }
 }

@@ -28,13 +28,11 @@ export interface ChannelStatus {
   bits: number | null;
 }
 
-/** Writes the block that the reference design sends, at `at`. `channel` is 1 for left and 2 for right. */
-export function writeChannelStatus(target: Uint8Array, at: number, channel: number, rateHz: number): void {
-  target[at] = COPYING_ALLOWED;
-  target[at + 1] = CATEGORY;
-  target[at + 2] = channel << 4;
-  target[at + 3] = RATE_CODES.get(rateHz) ?? RATE_NOT_INDICATED;
-  target[at + 4] = WORDS_OF_24_BITS;
+/** A bit of the block that the reference design sends. `channel` is 1 for left and 2 for right. */
+export function channelStatusBit(bit: number, channel: number, rateHz: number): number {
+  if (bit >= 32) return bit < 40 ? (WORDS_OF_24_BITS >> (bit - 32)) & 1 : 0;
+  const rate = RATE_CODES.get(rateHz) ?? RATE_NOT_INDICATED;
+  return ((COPYING_ALLOWED | (CATEGORY << 8) | (channel << 20) | (rate << 24)) >> bit) & 1;
 }
 
 export function readChannelStatus(block: Uint8Array): ChannelStatus {

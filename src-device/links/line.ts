@@ -8,8 +8,8 @@ export const MAX_LINE_BYTES = MAX_BLOCK_FRAMES * 16;
 export class Line {
   readonly cells: Uint8Array;
   readonly address: number;
-  /** How much of `cells` is in use, at eight cells a byte. */
-  bytes = 0;
+  /** A multiple of 8, unless the line ends here. */
+  cellCount = 0;
   /** The length of a cell, in reference ticks. */
   cellTicks = 0;
   /** How long before the end of the microframe the last cell ended, in reference ticks. */

@@ -1,7 +1,7 @@
 import type { Block } from '../audio-io';
 import type { Heap } from '../kernels/heap';
 import { loadSpdifKernel, type SpdifKernel } from '../kernels/line-codes';
-import { CHANNEL_STATUS_BYTES, writeChannelStatus } from './channel-status';
+import { CHANNEL_STATUS_BYTES, channelStatusBit } from './channel-status';
 import { Line, MAX_LINE_BYTES } from './line';
 import { LineReceiver, OWN_STATE } from './line-receiver';
 
@@ -9,62 +9,53 @@ export const SPDIF_CELLS_PER_FRAME = 128;
 /** The low four bits of a received word. X and Z are left, and Z starts a block. */
 export const SpdifTag = { x: 9, y: 5, z: 3 } as const;
 
+/** Their cells after a low line, the earliest in bit 0. */
+const PREAMBLES = { x: 0b01000111, y: 0b00100111, z: 0b00010111 };
+const STATUS_SLOT = 30;
+const BLOCK_FRAMES = 8 * CHANNEL_STATUS_BYTES;
 const MAX_WORDS = MAX_LINE_BYTES / 8 + 1;
 const HAS_STATUS = OWN_STATE + 3;
 const STATUS = OWN_STATE + 5;
-
-/** Biphase mark after a low line: the level changes as each bit starts, and again in the middle of a 1. */
-function biphaseMark(byte: number): number {
-  let cells = 0;
-  for (let bit = 0, level = 0; bit < 8; bit++) {
-    level ^= 1;
-    cells |= level << (2 * bit);
-    level ^= (byte >> bit) & 1;
-    cells |= level << (2 * bit + 1);
-  }
-  return cells;
-}
 
 /** Design guide 3.8. */
 export class SpdifTransmitter {
   readonly line: Line;
   private readonly kernel: SpdifKernel;
-  private readonly table: number;
-  private readonly status: Uint8Array;
-  private readonly statusAddress: number;
+  /** What each subframe has besides its sample: see `kernels/assembly/spdif.ts`. */
+  private readonly framing: Int32Array;
+  private readonly framingAddress: number;
   private frameInBlock = 0;
 
   constructor(heap: Heap) {
     this.line = new Line(heap);
     this.kernel = loadSpdifKernel(heap);
-    this.table = heap.uint8(256 * 2).byteOffset;
-    new Uint16Array(heap.memory.buffer, this.table, 256).set(
-      Array.from({ length: 256 }, (_, byte) => biphaseMark(byte)),
-    );
-    this.status = heap.uint8(2 * CHANNEL_STATUS_BYTES);
-    this.statusAddress = this.status.byteOffset;
+    this.framing = heap.int32(2 * (BLOCK_FRAMES + 1));
+    this.framingAddress = this.framing.byteOffset;
   }
 
   /** Starts a new block, whose channel status names this rate. */
   restart(rateHz: number): void {
-    writeChannelStatus(this.status, 0, 1, rateHz);
-    writeChannelStatus(this.status, CHANNEL_STATUS_BYTES, 2, rateHz);
+    for (let index = 0; index < this.framing.length; index++) {
+      const frame = (index >> 1) % BLOCK_FRAMES;
+      const preamble = index & 1 ? PREAMBLES.y : frame === 0 ? PREAMBLES.z : PREAMBLES.x;
+      this.framing[index] =
+        (preamble << 8) | (channelStatusBit(frame, (index & 1) + 1, rateHz) << STATUS_SLOT);
+    }
     this.frameInBlock = 0;
   }
 
   /** Fills `line` from pairs of samples in the heap. */
   send(address: number, strideBytes: number, frames: number): void {
-    const { line, table, statusAddress } = this;
-    this.frameInBlock = this.kernel.encode(
-      line.address,
+    this.kernel.encode(
+      this.line.address,
       address,
       strideBytes,
       frames,
-      table,
-      statusAddress,
+      this.framingAddress,
       this.frameInBlock,
     );
-    line.bytes = frames * (SPDIF_CELLS_PER_FRAME / 8);
+    this.frameInBlock = (this.frameInBlock + frames) % BLOCK_FRAMES;
+    this.line.cellCount = frames * SPDIF_CELLS_PER_FRAME;
   }
 }
 
@@ -100,7 +91,7 @@ export class SpdifReceiver extends LineReceiver {
     return this.kernel.decode(
       this.stateAddress,
       line.address,
-      line.bytes,
+      line.cellCount,
       this.wordsAddress,
       this.blockAddress,
       this.conceal ? 1 : 0,

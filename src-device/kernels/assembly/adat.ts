@@ -69,8 +69,15 @@ function storeSlot(table: usize, to: usize, slots: usize, slot: i32, bits: u64):
 }
 
 /** Writes eight samples a frame. `table` gives the byte in nine bits. Returns the frames. */
-export function decode(state: usize, line: usize, bytes: i32, table: usize, slots: usize, to: usize): i32 {
-  const last = append(state, line, bytes) - 256;
+export function decode(
+  state: usize,
+  line: usize,
+  cellCount: i32,
+  table: usize,
+  slots: usize,
+  to: usize,
+): i32 {
+  const last = append(state, line, cellCount) - 256;
   let position = load<i32>(state, POSITION);
   let locked = load<i32>(state, LOCKED) != 0;
   let frames = 0;

@@ -1,10 +1,10 @@
 // S/PDIF (IEC 60958): subframes of 32 slots, two biphase-mark cells a slot, the earliest cell in bit 0.
-import { append, cellsAt, ERRORS, LOCK_LOSSES, LOCKED, OWN, POSITION, WORDS } from './links/window';
+import { append, CELLS, cellsAt, ERRORS, LOCK_LOSSES, LOCKED, OWN, POSITION, WORDS } from './links/window';
 
-// Preambles as they follow a low line.
-const PREAMBLE_Z: u32 = 0x17;
-const PREAMBLE_X: u32 = 0x47;
-const PREAMBLE_Y: u32 = 0x27;
+// The level changes within each preamble, which are the same in either polarity.
+const PREAMBLE_Z: u32 = 0x1c;
+const PREAMBLE_X: u32 = 0x64;
+const PREAMBLE_Y: u32 = 0x34;
 // The tags of received words.
 const TAG_Z: u32 = 3;
 const TAG_X: u32 = 9;
@@ -25,42 +25,112 @@ const LAST_TAG = OWN + 16;
 const STATUS = OWN + 20;
 const STATUS_SO_FAR = STATUS + STATUS_BYTES;
 
-/** A byte's 16 cells, going on from the last cell of `before`. */
-function follow(table: usize, byte: u32, before: u32): u32 {
-  return u32(load<u16>(table + (byte << 1))) ^ ((0 - (before >> 15)) & 0xffff);
+/** Each nibble of `bits`, looked up in a table that spreads it over the even bits of a byte. */
+function spread(bits: v128): v128 {
+  const table = i8x16(
+    0x00,
+    0x01,
+    0x04,
+    0x05,
+    0x10,
+    0x11,
+    0x14,
+    0x15,
+    0x40,
+    0x41,
+    0x44,
+    0x45,
+    0x50,
+    0x51,
+    0x54,
+    0x55,
+  );
+  return i8x16.swizzle(table, v128.and(bits, i8x16.splat(0xf)));
 }
 
-function sendSubframe(to: usize, table: usize, preamble: u32, sample: u32, statusBit: u32): void {
-  let word = ((sample >> 8) << 4) | ((statusBit & 1) << 30);
-  word |= popcnt(word) << 31;
-  // Even parity brings the line back to low, so every subframe starts from there.
-  const first = follow(table, word & 0xff, 0);
-  const second = follow(table, (word >> 8) & 0xff, first);
-  const third = follow(table, (word >> 16) & 0xff, second);
-  const fourth = follow(table, word >> 24, third);
-  store<u32>(to, preamble | (first & 0xff00) | (second << 16));
-  store<u32>(to, third | (fourth << 16), 4);
+/** Each bit becomes the parity of itself and all below it. */
+function runningParity(bits: v128): v128 {
+  bits = v128.xor(bits, i32x4.shl(bits, 1));
+  bits = v128.xor(bits, i32x4.shl(bits, 2));
+  bits = v128.xor(bits, i32x4.shl(bits, 4));
+  bits = v128.xor(bits, i32x4.shl(bits, 8));
+  return v128.xor(bits, i32x4.shl(bits, 16));
 }
 
-/** Writes 16 bytes a frame. `status` holds the left and the right block. Returns the next frame's index. */
+/**
+ * Writes 16 bytes a frame, two frames at a time, so perhaps one more than asked. `framing` has a word for each
+ * subframe of a block and one frame more: its preamble's cells in the second byte, and its channel-status bit.
+ */
 export function encode(
   to: usize,
   from: usize,
   fromStride: usize,
   frames: i32,
-  table: usize,
-  status: usize,
+  framing: usize,
   index: i32,
-): i32 {
-  for (; frames > 0; frames--, to += 16, from += fromStride) {
-    const statusByte = status + (index >> 3);
-    const left = u32(load<u8>(statusByte)) >> (index & 7);
-    const right = u32(load<u8>(statusByte, STATUS_BYTES)) >> (index & 7);
-    inline.always(sendSubframe(to, table, index == 0 ? PREAMBLE_Z : PREAMBLE_X, load<u32>(from), left));
-    inline.always(sendSubframe(to + 8, table, PREAMBLE_Y, load<u32>(from, 4), right));
-    if (++index == BLOCK_FRAMES) index = 0;
+): void {
+  for (; frames > 0; frames -= 2, to += 32, from += 2 * fromStride) {
+    const around = v128.load(framing + (index << 3));
+    const samples = v128.load64_lane(from + fromStride, v128.load64_zero(from), 1);
+    const words = v128.bitselect(i32x4.shr_u(samples, 4), around, i32x4.splat(0x0ffffff0));
+    // Each 0 leaves the line inverted, and even parity ends every subframe low.
+    const zeros = v128.andnot(i32x4.splat(~0xf), words);
+    const seconds = v128.and(inline.always(runningParity(zeros)), i32x4.splat(0x7fffffff));
+    const firsts = v128.not(i32x4.shl(seconds, 1));
+    const lowNibbles = v128.or(inline.always(spread(firsts)), i32x4.shl(inline.always(spread(seconds)), 1));
+    const high = v128.or(
+      inline.always(spread(i32x4.shr_u(firsts, 4))),
+      i32x4.shl(inline.always(spread(i32x4.shr_u(seconds, 4))), 1),
+    );
+    const low = v128.bitselect(i32x4.shr_u(around, 8), lowNibbles, i32x4.splat(0xff));
+    v128.store(to, i8x16.shuffle(low, high, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23));
+    v128.store(
+      to,
+      i8x16.shuffle(low, high, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31),
+      16,
+    );
+    index += index < BLOCK_FRAMES - 2 ? 2 : 2 - BLOCK_FRAMES;
   }
-  return index;
+}
+
+/** The level changes in the 128 cells from any position: bit n is between cells n and n + 1 of a subframe. */
+function changesAt(state: usize, position: i32): v128 {
+  const address = state + (position >> 3);
+  const shift = position & 7;
+  const cells = v128.or(
+    i64x2.shr_u(v128.load(address, CELLS), shift),
+    i64x2.shl(v128.load(address, CELLS + 1), 8 - shift),
+  );
+  return v128.xor(cells, i64x2.shr_u(cells, 1));
+}
+
+/** The even bits of each 16, gathered in their low byte. */
+function evenBitsOfEach(bits: v128): v128 {
+  bits = v128.and(bits, i16x8.splat(0x5555));
+  bits = v128.and(v128.or(bits, i16x8.shr_u(bits, 1)), i16x8.splat(0x3333));
+  bits = v128.and(v128.or(bits, i16x8.shr_u(bits, 2)), i16x8.splat(0x0f0f));
+  return v128.and(v128.or(bits, i16x8.shr_u(bits, 4)), i16x8.splat(0x00ff));
+}
+
+/** The fast path: two sound frames from within a block. Returns false, and takes nothing, for anything else. */
+function takeTwoFrames(state: usize, position: i32, words: usize, to: usize): bool {
+  const first = inline.always(changesAt(state, position));
+  const second = inline.always(changesAt(state, position + 128));
+  const slots = i8x16.narrow_i16x8_u(
+    inline.always(evenBitsOfEach(first)),
+    inline.always(evenBitsOfEach(second)),
+  );
+  const payloads = v128.and(slots, i32x4.splat(~0xf));
+  const preambles = v128.and(i32x4.shuffle(first, second, 0, 2, 4, 6), i32x4.splat(0x7f));
+  const badParity = v128.and(inline.always(runningParity(payloads)), i32x4.splat(1 << 31));
+  const expected = i32x4(PREAMBLE_X, PREAMBLE_Y, PREAMBLE_X, PREAMBLE_Y);
+  if (v128.any_true(v128.xor(v128.or(preambles, badParity), expected))) return false;
+  v128.store(words, v128.or(payloads, i32x4(TAG_X, TAG_Y, TAG_X, TAG_Y)));
+  v128.store(to, i32x4.shl(payloads, 4));
+  store<u64>(state, load<u64>(to, 8), LEFT);
+  inline.always(collectStatus(state, load<u32>(words)));
+  inline.always(collectStatus(state, load<u32>(words, 8)));
+  return true;
 }
 
 function evenBits(bits: u64): u32 {
@@ -85,17 +155,31 @@ function collectStatus(state: usize, word: u32): void {
 }
 
 /** Writes the tagged words of good parity to `words` and the frames they make to `to`. Returns the frames. */
-export function decode(state: usize, line: usize, bytes: i32, words: usize, to: usize, conceal: bool): i32 {
-  const last = append(state, line, bytes) - 64;
+export function decode(
+  state: usize,
+  line: usize,
+  cellCount: i32,
+  words: usize,
+  to: usize,
+  conceal: bool,
+): i32 {
+  const last = append(state, line, cellCount) - 64;
   let position = load<i32>(state, POSITION);
   let locked = load<i32>(state, LOCKED) != 0;
   let count = 0;
   let frames = 0;
   v128.store(state, i32x4.splat(0), WORDS);
   while (position <= last) {
+    const isSteady = locked && position + 192 <= last && load<u32>(state, LAST_TAG) == TAG_Y;
+    if (isSteady && inline.always(takeTwoFrames(state, position, words + (count << 2), to + (frames << 3)))) {
+      position += 256;
+      count += 4;
+      frames += 2;
+      continue;
+    }
     const cells = inline.always(cellsAt(state, position));
     const changes = cells ^ (cells >> 1);
-    const preamble = (u32(cells) ^ ((u32(cells) & 1) - 1)) & 0xff;
+    const preamble = u32(changes) & 0x7f;
     const tag = select<u32>(
       TAG_Y,
       select<u32>(TAG_X, select<u32>(TAG_Z, 0, preamble == PREAMBLE_Z), preamble == PREAMBLE_X),

@@ -1,3 +1,4 @@
+import { ConvertedInput } from '../../../src-device/asrc/converted-input';
 import type { AudioHardware } from '../../../src-device/audio/audio-hardware';
 import type { Board } from '../../../src-device/boards/board';
 import { InputFifo } from '../../../src-device/clocking/input-fifo';
@@ -20,6 +21,9 @@ export class Bench {
   readonly taps: Tap[];
   board: Board | null = null;
   hardware: AudioHardware | null = null;
+  /** Called off the audio path, after the board has booted or changed its rate. */
+  onBoardChange: () => void = () => {};
+  private reportedRateHz = 0;
 
   constructor(heap: Heap) {
     this.sockets = new Wiring(heap);
@@ -30,6 +34,7 @@ export class Bench {
   attach(board: Board, hardware: AudioHardware | null): void {
     this.board = board;
     this.hardware = hardware;
+    this.reportedRateHz = 0;
     this.sockets.attach(hardware, board.spdifOutChannel !== null);
   }
 
@@ -57,7 +62,7 @@ export class Bench {
   isFlowing(input: BenchInput): boolean {
     if (input === 'analogue') return this.hardware?.running === true;
     const buffer = this.hardware?.inputs[input]?.buffer;
-    return buffer instanceof InputFifo && buffer.flowing;
+    return buffer instanceof ConvertedInput ? buffer.locked : buffer instanceof InputFifo && buffer.flowing;
   }
 
   /** Frames that the source has given and the mixer has not had yet. Exact between microframes. */
@@ -66,6 +71,10 @@ export class Bench {
   }
 
   async refill(): Promise<void> {
+    if (this.hardware && this.hardware.rateHz !== this.reportedRateHz) {
+      this.reportedRateHz = this.hardware.rateHz;
+      this.onBoardChange();
+    }
     await Promise.all(BENCH_INPUTS.map(async (input) => this.sockets[input].source?.refill()));
   }
 }

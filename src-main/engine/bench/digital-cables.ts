@@ -52,7 +52,7 @@ export abstract class DigitalCable {
       line.cellTicks = clock.frameTicks / this.cellsPerFrame;
       line.lagTicks = clock.lagTicks;
     }
-    if (line && this.errors.rate > 0) this.errors.damage(line.cells, line.bytes * 8);
+    if (line && this.errors.rate > 0) this.errors.damage(line.cells, line.cellCount);
     return line;
   }
 

@@ -17,14 +17,15 @@ function copyUp(to: usize, from: usize, bytes: i32): void {
 }
 
 /** Drops the used bytes and adds new ones. Returns the number of cells now held. */
-export function append(state: usize, line: usize, bytes: i32): i32 {
+export function append(state: usize, line: usize, cells: i32): i32 {
+  const bytes = (cells + 7) >> 3;
   const position = load<i32>(state, POSITION);
   const kept = load<i32>(state, FILLED_BYTES) - (position >> 3);
   copyUp(state + CELLS, state + CELLS + (position >> 3), kept);
   copyUp(state + CELLS + kept, line, bytes);
   store<i32>(state, position & 7, POSITION);
   store<i32>(state, kept + bytes, FILLED_BYTES);
-  return (kept + bytes) << 3;
+  return (kept << 3) + cells;
 }
 
 /** The 64 cells from any position, the earliest in bit 0. */

@@ -1,0 +1,168 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Heap } from '../../src-device/kernels/heap';
+import {
+  ADAT_CELLS_PER_FRAME,
+  ADAT_SLOTS,
+  AdatTransmitter,
+  slotsPerChannelAt,
+} from '../../src-device/links/adat';
+import type { I2sFormat } from '../../src-device/links/i2s';
+import { MAX_LINE_BYTES, type Line } from '../../src-device/links/line';
+import { SPDIF_CELLS_PER_FRAME, SpdifTransmitter } from '../../src-device/links/spdif';
+import { MIDI_BAUD, UART_FRAME_BITS, uartFrame } from '../../src-device/links/uart';
+import { SAMPLE_RATES_HZ } from '../../src-device/protocol/xmos';
+import type { AudioFile } from '../audio/files/audio-file';
+import { openAudioFile } from '../audio/files/open';
+import { fileError, SubslotError } from '../errors';
+import { LINK_NAMES, type LinkKind } from './link-kinds';
+import { i2sSignal, serialSignal, type Cells } from './logic-signals';
+import { writeCapture, type LogicSignal } from './sigrok-writer';
+
+const PIECE_FRAMES = 1024;
+const HEAP_BYTES = 1 << 17;
+/** The idle line before and after MIDI. */
+const MIDI_IDLE: Cells = { cells: Uint8Array.of(0xff, 0xff), cellCount: 16 };
+
+export interface EncodeReport {
+  lines: readonly string[];
+  sampleRateHz: number;
+  samples: number;
+  warnings: string[];
+}
+
+/** The file in pieces of exactly `channels`, made up with silence to a multiple of `group` frames. */
+async function* readPieces(file: AudioFile, channels: number, group = 1): AsyncGenerator<Int32Array> {
+  const width = file.info.channels;
+  const read = new Int32Array(PIECE_FRAMES * width);
+  for (let frames; (frames = await file.read(read, PIECE_FRAMES)) > 0;) {
+    const piece = new Int32Array(Math.ceil(frames / group) * group * channels);
+    for (let frame = 0; frame < frames; frame++) {
+      for (let channel = 0; channel < width; channel++)
+        piece[frame * channels + channel] = read[frame * width + channel];
+    }
+    yield piece;
+  }
+}
+
+/** Runs a transmitter over the pieces, a `Line` at a time. */
+async function* transmit(
+  heap: Heap,
+  pieces: AsyncIterable<Int32Array>,
+  cellsPerSample: number,
+  send: (address: number, samples: number) => Line,
+): AsyncGenerator<Cells> {
+  const staged = heap.int32((MAX_LINE_BYTES * 8) / cellsPerSample);
+  for await (const piece of pieces) {
+    const cells = new Uint8Array((piece.length * cellsPerSample) / 8);
+    for (let at = 0; at < piece.length; at += staged.length) {
+      const part = piece.subarray(at, at + staged.length);
+      staged.set(part);
+      const line = send(staged.byteOffset, part.length);
+      cells.set(line.cells.subarray(0, line.cellCount / 8), (at * cellsPerSample) / 8);
+    }
+    yield { cells, cellCount: cells.length * 8 };
+  }
+}
+
+function spdifSignal(file: AudioFile): LogicSignal {
+  const { rateHz, frames } = file.info;
+  const heap = Heap.create(HEAP_BYTES);
+  const transmitter = new SpdifTransmitter(heap);
+  transmitter.restart(rateHz);
+  const cells = transmit(heap, readPieces(file, 2), SPDIF_CELLS_PER_FRAME / 2, (address, samples) => {
+    transmitter.send(address, 8, samples / 2);
+    return transmitter.line;
+  });
+  return serialSignal('spdif', rateHz * SPDIF_CELLS_PER_FRAME, frames * SPDIF_CELLS_PER_FRAME, cells);
+}
+
+function adatSignal(file: AudioFile): LogicSignal {
+  const { rateHz, frames } = file.info;
+  const slots = slotsPerChannelAt(rateHz);
+  const heap = Heap.create(HEAP_BYTES);
+  const transmitter = new AdatTransmitter(heap);
+  transmitter.restart(rateHz);
+  const cells = transmit(
+    heap,
+    readPieces(file, ADAT_SLOTS / slots, slots),
+    ADAT_CELLS_PER_FRAME / ADAT_SLOTS,
+    (address, samples) => {
+      transmitter.send(address, samples / ADAT_SLOTS);
+      return transmitter.line;
+    },
+  );
+  return serialSignal(
+    'adat',
+    (rateHz / slots) * ADAT_CELLS_PER_FRAME,
+    Math.ceil(frames / slots) * ADAT_CELLS_PER_FRAME,
+    cells,
+  );
+}
+
+function audioSignal(file: AudioFile, kind: Exclude<LinkKind, 'midi'>, format: I2sFormat): LogicSignal {
+  const { path, rateHz, channels, frames } = file.info;
+  if (frames === 0) throw new SubslotError(`${path} holds no audio; choose another file.`);
+  if (kind === 'adat' && !SAMPLE_RATES_HZ.includes(rateHz)) {
+    throw new SubslotError(
+      `ADAT cannot run at ${rateHz} Hz; convert ${path} to one of ${SAMPLE_RATES_HZ.join(', ')} Hz.`,
+    );
+  }
+  const most = kind === 'adat' ? ADAT_SLOTS / slotsPerChannelAt(rateHz) : 2;
+  if (channels > most) {
+    throw new SubslotError(
+      `${path} has ${channels} channels and ${LINK_NAMES[kind]} carries ${most} at ${rateHz} Hz; use a file with fewer.`,
+    );
+  }
+  if (kind === 'i2s') return i2sSignal({ rateHz, format, divide: 4 }, frames, readPieces(file, 2));
+  return kind === 'adat' ? adatSignal(file) : spdifSignal(file);
+}
+
+async function midiSignal(path: string): Promise<LogicSignal> {
+  const found = await stat(path).catch((error: unknown) => Promise.reject(fileError(error, 'read', path)));
+  if (!found.isFile() || found.size === 0)
+    throw new SubslotError(`${path} is not a file with MIDI bytes in it; choose another.`);
+  async function* pieces(): AsyncGenerator<Cells> {
+    yield MIDI_IDLE;
+    try {
+      for await (const bytes of createReadStream(path, { end: found.size - 1 }) as AsyncIterable<Buffer>) {
+        const cellCount = bytes.length * UART_FRAME_BITS;
+        const cells = new Uint8Array(Math.ceil(cellCount / 8));
+        bytes.forEach((byte, index) => {
+          const at = index * UART_FRAME_BITS;
+          const shifted = uartFrame(byte) << (at & 7);
+          cells[at >> 3] |= shifted;
+          cells[(at >> 3) + 1] |= shifted >> 8;
+        });
+        yield { cells, cellCount };
+      }
+    } catch (error) {
+      throw fileError(error, 'read', path);
+    }
+    yield MIDI_IDLE;
+  }
+  return serialSignal('midi', MIDI_BAUD, found.size * UART_FRAME_BITS + 2 * MIDI_IDLE.cellCount, pieces());
+}
+
+/** Sends a file down a link, and saves the line as a sigrok capture. */
+export async function encodeLink(
+  input: string,
+  output: string,
+  kind: LinkKind,
+  i2sFormat: I2sFormat = 'i2s',
+): Promise<EncodeReport> {
+  async function save(signal: LogicSignal): Promise<Omit<EncodeReport, 'warnings'>> {
+    await writeCapture(output, signal);
+    return { lines: signal.lineNames, sampleRateHz: signal.sampleRateHz, samples: signal.samples };
+  }
+  if (kind === 'midi') return { ...(await save(await midiSignal(input))), warnings: [] };
+  const file = await openAudioFile(input);
+  try {
+    const report = await save(audioSignal(file, kind, i2sFormat));
+    const isCut = kind !== 'i2s' && file.info.bits > 24;
+    const cut = isCut ? [`${LINK_NAMES[kind]} carries 24 bits, so the samples were cut to that.`] : [];
+    return { ...report, warnings: [...file.info.warnings, ...cut] };
+  } finally {
+    await file.close();
+  }
+}

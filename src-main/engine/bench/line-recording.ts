@@ -1,0 +1,176 @@
+import type { Block } from '../../../src-device/audio-io';
+import type { AudioHardware } from '../../../src-device/audio/audio-hardware';
+import type { Board } from '../../../src-device/boards/board';
+import { MAX_LINE_BYTES, type Line } from '../../../src-device/links/line';
+import { MIDI_BAUD } from '../../../src-device/links/uart';
+import { MICROFRAMES_PER_SECOND } from '../../../src-device/protocol/usb';
+import { MAX_BLOCK_FRAMES, REFERENCE_CLOCK_HZ } from '../../../src-device/time';
+import type { CaptureLine } from '../../api/contract/bench';
+import { i2sSignal, serialSignal, type Cells, type I2sLink } from '../../captures/logic-signals';
+import type { LogicSignal } from '../../captures/sigrok-writer';
+import { SubslotError } from '../../errors';
+import type { Probe, Wiring } from './wiring';
+
+/** Pieces this small keep the audio flowing while a capture is written on the same thread. */
+const PIECE_BYTES = 4096;
+const PIECE_FRAMES = 256;
+const MIDI_CELLS_PER_MICROFRAME = MIDI_BAUD / MICROFRAMES_PER_SECOND;
+const MIDI_LEAD_IN_CELLS = 16;
+
+/** Holds a line in its packed form, in memory taken beforehand. Logic samples are made from it afterwards. */
+export abstract class Recording implements Probe {
+  readonly hearsSpdif: boolean = false;
+  protected elapsed = 0;
+
+  constructor(private readonly microframes: number) {}
+
+  get done(): boolean {
+    return this.elapsed >= this.microframes;
+  }
+
+  sample(wiring: Wiring, outputs: Block, frames: number): void {
+    if (this.done) return;
+    this.record(wiring, outputs, frames);
+    this.elapsed++;
+  }
+
+  /** Null if the line was still. */
+  abstract signal(): LogicSignal | null;
+  protected abstract record(wiring: Wiring, outputs: Block, frames: number): void;
+}
+
+function* inPieces(cells: Uint8Array, cellCount: number): Generator<Cells> {
+  for (let at = 0; at * 8 < cellCount; at += PIECE_BYTES) {
+    yield { cells: cells.subarray(at), cellCount: Math.min(cellCount - at * 8, PIECE_BYTES * 8) };
+  }
+}
+
+class DigitalRecording extends Recording {
+  private readonly cells: Uint8Array;
+  private bytes = 0;
+  private cellTicks = 0;
+  private bytesPerMicroframe = 0;
+
+  constructor(
+    microframes: number,
+    private readonly kind: 'spdif' | 'adat',
+    private readonly pick: (wiring: Wiring) => Line | null,
+    override readonly hearsSpdif = false,
+  ) {
+    super(microframes);
+    this.cells = new Uint8Array(microframes * MAX_LINE_BYTES);
+  }
+
+  signal(): LogicSignal | null {
+    const cellCount = this.bytes * 8;
+    return cellCount === 0
+      ? null
+      : serialSignal(
+          this.kind,
+          Math.round(REFERENCE_CLOCK_HZ / this.cellTicks),
+          cellCount,
+          inPieces(this.cells, cellCount),
+        );
+  }
+
+  /** A pulled cable leaves the line low. */
+  protected record(wiring: Wiring): void {
+    const line = this.pick(wiring);
+    if (line) {
+      this.cellTicks ||= line.cellTicks;
+      this.bytesPerMicroframe = line.cellCount / 8;
+      for (let at = 0; at < this.bytesPerMicroframe; at++) this.cells[this.bytes + at] = line.cells[at];
+    }
+    this.bytes += this.bytesPerMicroframe;
+  }
+}
+
+class MidiRecording extends Recording {
+  private readonly cells: Uint8Array;
+  private cellCount = MIDI_LEAD_IN_CELLS;
+  private heard = false;
+
+  constructor(
+    microframes: number,
+    private readonly output: boolean,
+  ) {
+    super(microframes);
+    this.cells = new Uint8Array(microframes + MIDI_LEAD_IN_CELLS).fill(0xff);
+  }
+
+  signal(): LogicSignal | null {
+    return this.heard
+      ? serialSignal('midi', MIDI_BAUD, this.cellCount, inPieces(this.cells, this.cellCount))
+      : null;
+  }
+
+  protected record(wiring: Wiring): void {
+    const sent = this.output ? wiring.midi.sent : wiring.midiIn;
+    if (!sent || sent.count === 0) {
+      this.cellCount = Math.max(
+        this.cellCount,
+        MIDI_LEAD_IN_CELLS + Math.floor((this.elapsed + 1) * MIDI_CELLS_PER_MICROFRAME),
+      );
+      return;
+    }
+    this.heard = true;
+    for (let cell = 0; cell < sent.count; cell++, this.cellCount++) {
+      if (((sent.levels >> cell) & 1) === 0) this.cells[this.cellCount >> 3] &= ~(1 << (this.cellCount & 7));
+    }
+  }
+}
+
+class I2sRecording extends Recording {
+  private readonly stereo: Int32Array;
+  private length = 0;
+
+  constructor(
+    microframes: number,
+    private readonly link: I2sLink,
+    /** From 0. */
+    private readonly left: number,
+  ) {
+    super(microframes);
+    this.stereo = new Int32Array(microframes * MAX_BLOCK_FRAMES * 2);
+  }
+
+  signal(): LogicSignal | null {
+    return this.length === 0 ? null : i2sSignal(this.link, this.length / 2, this.pieces());
+  }
+
+  protected record(_wiring: Wiring, { samples, stride, channels }: Block, frames: number): void {
+    for (let frame = 0, at = this.left; frame < frames; frame++, at += stride) {
+      this.stereo[this.length++] = samples[at];
+      this.stereo[this.length++] = this.left + 1 < channels ? samples[at + 1] : 0;
+    }
+  }
+
+  private *pieces(): Generator<Int32Array> {
+    for (let at = 0; at < this.length; at += 2 * PIECE_FRAMES)
+      yield this.stereo.subarray(at, Math.min(this.length, at + 2 * PIECE_FRAMES));
+  }
+}
+
+export function createRecording(
+  board: Board,
+  hardware: AudioHardware,
+  line: CaptureLine,
+  seconds: number,
+  channel: number,
+): Recording {
+  const microframes = Math.ceil(seconds * MICROFRAMES_PER_SECOND);
+  if (line === 'spdif-in' && hardware.inputs.spdif)
+    return new DigitalRecording(microframes, 'spdif', (wiring) => wiring.spdifIn);
+  if (line === 'adat-in' && hardware.inputs.adat)
+    return new DigitalRecording(microframes, 'adat', (wiring) => wiring.adatIn);
+  if (line === 'spdif-out' && board.spdifOutChannel !== null)
+    return new DigitalRecording(microframes, 'spdif', (wiring) => wiring.spdifOut, true);
+  if (line.startsWith('midi') && board.midi) return new MidiRecording(microframes, line === 'midi-out');
+  if (line !== 'i2s') throw new SubslotError(`This board has no ${line} line; choose another line or board.`);
+  if (channel > board.dacChannels)
+    throw new SubslotError(
+      `I2S carries outputs 1 to ${board.dacChannels} on this board; choose one of those.`,
+    );
+  const link = { rateHz: hardware.rateHz, format: board.i2sFormat, divide: hardware.driver.divide };
+  return new I2sRecording(microframes, link, (channel - 1) & ~1);
+}

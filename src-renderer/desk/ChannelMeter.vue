@@ -1,0 +1,26 @@
+<script setup lang="ts">
+import UiMeter from '../components/UiMeter.vue';
+import type { Taper } from '../units/taper';
+import { useMeters } from './meters';
+
+const props = defineProps<{
+  title: string;
+  channels: readonly string[];
+  horizontal?: boolean;
+  taper?: Taper;
+}>();
+const meters = useMeters();
+const peakDb = (index: number): number => meters.peakDb(props.channels[index]);
+</script>
+
+<!-- A channel that the device does not measure gets no meter, since a dark one would claim silence. -->
+<template>
+  <UiMeter
+    v-if="channels.some(meters.measures)"
+    :label="`${title} meter`"
+    :channels="channels.length"
+    :peak-db="peakDb"
+    :horizontal="horizontal"
+    :taper="taper"
+  />
+</template>

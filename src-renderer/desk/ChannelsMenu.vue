@@ -1,0 +1,46 @@
+<script setup lang="ts">
+import { Columns3, Eye, EyeOff, Tags } from '@lucide/vue';
+import { computed, defineAsyncComponent, ref } from 'vue';
+import UiButton from '../components/UiButton.vue';
+import UiMenu from '../components/UiMenu.vue';
+import UiMenuItem from '../components/UiMenuItem.vue';
+import { useDeskStore } from '../stores/desk';
+import { usePreferenceStore } from '../stores/preferences';
+import { useChannelRows } from './channel-rows';
+
+const ChannelsDialog = defineAsyncComponent(() => import('./ChannelsDialog.vue'));
+defineProps<{ strips?: boolean }>();
+const store = useDeskStore();
+const preferences = usePreferenceStore();
+const rows = useChannelRows();
+const editing = ref(false);
+const hidden = computed(
+  () => rows.value.filter(({ channels }) => store.desk?.looks[channels[0]]?.hidden).length,
+);
+</script>
+
+<template>
+  <UiMenu align="end">
+    <template #trigger>
+      <UiButton :icon="hidden ? EyeOff : Columns3">
+        Channels <span v-if="hidden" class="muted">{{ hidden }} hidden</span>
+      </UiButton>
+    </template>
+    <UiMenuItem :icon="Tags" @select="editing = true">Names, colours and pairs…</UiMenuItem>
+    <hr />
+    <UiMenuItem v-if="store.desk?.buses.length" :icon="EyeOff" @select="store.edit('hideUnused', {})"
+      >Hide unused channels</UiMenuItem
+    >
+    <UiMenuItem :icon="Eye" :disabled="!hidden" @select="store.edit('showAll', {})"
+      >Show all channels</UiMenuItem
+    >
+    <UiMenuItem
+      v-if="strips"
+      :checked="preferences.narrowStrips"
+      @select="preferences.narrowStrips = !preferences.narrowStrips"
+    >
+      Narrow strips
+    </UiMenuItem>
+  </UiMenu>
+  <ChannelsDialog v-if="editing" v-model:open="editing" />
+</template>

@@ -1,0 +1,50 @@
+import { createSharedComposable } from '@vueuse/core';
+import { computed, shallowRef, watch } from 'vue';
+import { type MeterFrame, metersContract } from '../../src-main/api/contract/meters';
+import { useApi, useFeed, useTopic } from '../composables/api';
+import { onEachFrame } from '../drawing/frames';
+import { useDeviceStore } from '../stores/device';
+
+/** The selected device's levels, outside Vue. The device is polled only while a component uses this. */
+export const useMeters = createSharedComposable(() => {
+  const { topics } = useApi(metersContract);
+  const device = useDeviceStore();
+  const status = useTopic(topics.status);
+  const on = computed(() => device.layout !== null && status.value?.on === true);
+  /** The channels that the device measures. */
+  const measured = shallowRef(new Set<string>());
+  let latest: MeterFrame | undefined;
+  /** The highest of the frames since the last paint, so that none is missed. */
+  let unpainted: MeterFrame['peaks'] = {};
+  let painted = unpainted;
+
+  useFeed(
+    topics.frame,
+    (frame) => {
+      const channels = Object.keys(frame.peaks);
+      for (const channel of channels) {
+        const clipped = latest && (frame.clips[channel] ?? 0) > (latest.clips[channel] ?? 0);
+        unpainted[channel] = Math.max(unpainted[channel] ?? 0, clipped ? 1 : frame.peaks[channel]);
+      }
+      if (channels.length !== measured.value.size) measured.value = new Set(channels);
+      latest = frame;
+    },
+    { when: on },
+  );
+
+  onEachFrame(() => {
+    painted = { ...latest?.peaks, ...unpainted };
+    unpainted = {};
+  });
+
+  watch([on, () => device.device?.id], () => {
+    latest = undefined;
+    measured.value = new Set();
+  });
+
+  return {
+    status,
+    measures: (channel: string): boolean => measured.value.has(channel),
+    peakDb: (channel: string): number => 20 * Math.log10(painted[channel] ?? 0),
+  };
+});

@@ -1,0 +1,68 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import type { ControlValue } from '../../src-main/api/contract/controls';
+import UiBadge from '../components/UiBadge.vue';
+import UiSelect from '../components/UiSelect.vue';
+import { askToTakeOver } from '../device/take-over';
+import { useDeviceStore } from '../stores/device';
+import { formatRate } from '../units/numbers';
+
+const store = useDeviceStore();
+const rate = computed(() => store.layout?.controls.rate);
+const clock = computed(() => store.layout?.controls.clock);
+const canTakeOver = computed(() => store.device?.takeOver === 'offered');
+
+const clockOptions = computed(() =>
+  (clock.value?.kind === 'choice' ? clock.value.choices : []).map(({ value, label }) => {
+    const source = store.clock?.sources.find((candidate) => candidate.value === value);
+    return { value, label: source?.valid === false && !source.selected ? `${label} (no signal)` : label };
+  }),
+);
+
+async function set(path: string, value: ControlValue): Promise<void> {
+  if (store.device && store.layout?.controls[path].locked && !(await askToTakeOver(store.device))) return;
+  await store.set({ [path]: value });
+}
+</script>
+
+<template>
+  <UiSelect
+    v-if="rate?.kind === 'rate'"
+    label="Sample rate"
+    :title="rate.locked ?? undefined"
+    :model-value="Number(store.values.rate)"
+    :placeholder="store.values.rate ? formatRate(Number(store.values.rate)) : 'Rate'"
+    :options="rate.ratesHz.map((rateHz) => ({ value: rateHz, label: formatRate(rateHz) }))"
+    :disabled="rate.locked !== null && !canTakeOver"
+    @update:model-value="set('rate', $event)"
+  />
+  <UiSelect
+    v-if="clock"
+    class="clock"
+    label="Clock source"
+    prefix="Clock"
+    :title="clock.locked ?? undefined"
+    :model-value="String(store.values.clock)"
+    :options="clockOptions"
+    :disabled="clock.locked !== null && !canTakeOver"
+    @update:model-value="set('clock', $event)"
+  />
+  <span v-if="store.layout && typeof store.clock?.locked === 'boolean'" role="status" class="row">
+    <a href="#/clock" title="Open the Clock screen">
+      <UiBadge large dot :tone="store.clock.locked ? 'good' : 'bad'">{{
+        store.clock.locked ? 'Locked' : 'No lock'
+      }}</UiBadge>
+    </a>
+  </span>
+</template>
+
+<style scoped>
+.select.clock {
+  max-width: 13rem;
+}
+a {
+  display: flex;
+  border-radius: var(--radius);
+  text-decoration: none;
+}
+</style>

@@ -1,0 +1,108 @@
+<script setup lang="ts">
+import { ChevronDown, Lock, LockOpen, RefreshCw } from '@lucide/vue';
+import { type DeviceEntry, devicesContract } from '../../src-main/api/contract/devices';
+import { memoryContract, type ReconnectPolicy } from '../../src-main/api/contract/memory';
+import UiBadge from '../components/UiBadge.vue';
+import UiButton from '../components/UiButton.vue';
+import UiMenu from '../components/UiMenu.vue';
+import UiMenuItem from '../components/UiMenuItem.vue';
+import { useApi, useTopic } from '../composables/api';
+import { attempt } from '../composables/attempt';
+import { askToTakeOver, handBack } from '../device/take-over';
+import { useDeviceStore } from '../stores/device';
+
+const POLICIES: Record<ReconnectPolicy, string> = {
+  ask: 'Ask me',
+  saved: 'Restore the saved settings',
+  device: 'Keep the device’s settings',
+};
+const { calls } = useApi(devicesContract);
+const memory = useApi(memoryContract);
+const remembered = useTopic(memory.topics.state);
+const store = useDeviceStore();
+
+/** The badge beside it says the rest. */
+const nameOf = ({ name, virtual }: DeviceEntry): string =>
+  virtual ? name.replace(/^Subslot virtual (.)/, (_, first: string) => first.toUpperCase()) : name;
+
+function detailOf({
+  status,
+  problem,
+  captureChannels,
+  playbackChannels,
+  usbId,
+  serial,
+  firmware,
+}: DeviceEntry): string {
+  if (status !== 'ready')
+    return (
+      problem?.message ??
+      { opening: 'Reading…', held: 'Being updated', gone: 'Not connected', failed: 'Failed' }[status]
+    );
+  return [`${captureChannels} in, ${playbackChannels} out`, usbId, `firmware ${firmware}`, serial]
+    .filter(Boolean)
+    .join(' · ');
+}
+</script>
+
+<template>
+  <UiMenu>
+    <template #trigger>
+      <UiButton class="device" :title="store.device?.name">
+        <span class="visually-hidden">Device:</span>
+        <span class="truncate">{{ store.device ? nameOf(store.device) : 'No device' }}</span>
+        <UiBadge v-if="store.device?.virtual" tone="virtual">Virtual</UiBadge>
+        <UiBadge v-if="store.device?.takeOver === 'active'" tone="warn">Taken over</UiBadge>
+        <ChevronDown class="muted" aria-hidden="true" />
+      </UiButton>
+    </template>
+    <p class="caption">Devices</p>
+    <UiMenuItem
+      v-for="device in store.devices"
+      :key="device.id"
+      :checked="device === store.device"
+      :detail="detailOf(device)"
+      @select="attempt(calls.select({ device: device.id }))"
+    >
+      {{ device.name }}
+    </UiMenuItem>
+    <UiMenuItem v-if="store.devices.every(({ virtual }) => virtual)" disabled
+      >Plug in a USB audio interface to see it here</UiMenuItem
+    >
+    <template v-if="store.device">
+      <template v-if="remembered?.policy">
+        <hr />
+        <p class="caption">On reconnect, if settings differ</p>
+        <UiMenuItem
+          v-for="(label, policy) in POLICIES"
+          :key="policy"
+          :checked="remembered.policy === policy"
+          @select="attempt(memory.calls.setPolicy({ ...store.target, policy }))"
+          >{{ label }}</UiMenuItem
+        >
+      </template>
+      <hr />
+      <UiMenuItem
+        v-if="store.device.takeOver === 'offered'"
+        :icon="LockOpen"
+        @select="askToTakeOver(store.device)"
+        >Take over from the sound driver…</UiMenuItem
+      >
+      <UiMenuItem v-if="store.device.takeOver === 'active'" :icon="Lock" @select="handBack(store.device)"
+        >Hand back to the sound driver</UiMenuItem
+      >
+      <UiMenuItem :icon="RefreshCw" @select="attempt(calls.reopen({ device: store.device.id }))"
+        >Read the device again</UiMenuItem
+      >
+    </template>
+  </UiMenu>
+</template>
+
+<style scoped>
+.device {
+  position: relative;
+  max-width: min(22rem, 27cqw);
+  min-width: 8rem;
+  padding-right: 0.4375rem;
+}
+</style>

@@ -1,0 +1,99 @@
+<script setup lang="ts">
+import { nextTick, useTemplateRef, watch } from 'vue';
+import UiBadge from '../../components/UiBadge.vue';
+import ChannelMeter from '../../desk/ChannelMeter.vue';
+import { useDeskStore } from '../../stores/desk';
+import { useMixerStore, whereOf } from './store';
+
+const store = useDeskStore();
+const mixer = useMixerStore();
+const list = useTemplateRef('list');
+const selectedTab = (): HTMLElement | null | undefined => list.value?.querySelector('[aria-selected=true]');
+
+async function turn(by: number): Promise<void> {
+  mixer.turn(by);
+  await nextTick();
+  selectedTab()?.focus();
+}
+
+watch(
+  () => mixer.mix,
+  () => selectedTab()?.scrollIntoView({ block: 'nearest', inline: 'nearest' }),
+  { flush: 'post' },
+);
+</script>
+
+<template>
+  <div
+    ref="list"
+    class="row tabs"
+    role="tablist"
+    aria-label="Mixes"
+    @keydown.left.prevent="turn(-1)"
+    @keydown.right.prevent="turn(1)"
+  >
+    <button
+      v-for="bus in mixer.buses"
+      :key="bus.mixes[0]"
+      type="button"
+      role="tab"
+      class="row"
+      :aria-selected="bus === mixer.bus"
+      :tabindex="bus === mixer.bus ? 0 : -1"
+      :title="`${bus.label} ${whereOf(bus)}`"
+      :style="{ '--tint': store.tintOf(bus.channels[0]) }"
+      @click="mixer.mix = bus.mixes[0]"
+    >
+      <span class="grow words">
+        <span class="row">
+          <strong class="truncate">{{ bus.title }}</strong>
+          <UiBadge v-if="bus.strips.some(({ solo }) => solo)" tone="warn">Solo</UiBadge>
+        </span>
+        <span class="truncate small muted">{{ whereOf(bus) }}</span>
+      </span>
+      <ChannelMeter class="meter" aria-hidden="true" :title="bus.title" :channels="bus.channels" />
+    </button>
+  </div>
+</template>
+
+<style scoped>
+.tabs {
+  overflow-x: auto;
+}
+button {
+  flex: 0 1 10.5rem;
+  min-width: 7rem;
+  height: 3rem;
+  padding: 0 0.5rem 0 0.75rem;
+  border: 1px solid var(--line);
+  border-radius: 0.5rem;
+  outline-offset: -3px;
+  background: var(--surface);
+  text-align: left;
+}
+button:hover {
+  border-color: var(--line-strong);
+}
+button[aria-selected='true'] {
+  border-color: var(--tint);
+  background: color-mix(in srgb, var(--tint) 13%, var(--surface));
+  box-shadow: inset 0 -0.125rem var(--tint);
+}
+.words {
+  display: grid;
+}
+strong::before {
+  display: inline-block;
+  width: 0.5rem;
+  height: 0.5rem;
+  margin: 0 0.375rem 0.0625rem 0;
+  border-radius: 50%;
+  background: var(--tint);
+  content: '';
+}
+.meter {
+  flex: none;
+  width: 0.5rem;
+  height: 2.125rem;
+}
+</style>

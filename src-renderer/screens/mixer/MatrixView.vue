@@ -1,0 +1,182 @@
+<script setup lang="ts">
+import '../../desk/grid.css';
+import { computed, useTemplateRef } from 'vue';
+import type { GainRange } from '../../../src-main/api/contract/controls';
+import ChannelMeter from '../../desk/ChannelMeter.vue';
+import { useGrid } from '../../desk/use-grid';
+import { useDeskStore } from '../../stores/desk';
+import { useDeviceStore } from '../../stores/device';
+import { dbOf, gainOf } from '../../units/gain';
+import { runsOf } from '../../units/runs';
+import { KIND_TITLES } from './kinds';
+import MatrixCell from './MatrixCell.vue';
+import { useMixerStore, whereOf } from './store';
+
+defineProps<{ range: GainRange }>();
+const store = useDeskStore();
+const device = useDeviceStore();
+const mixer = useMixerStore();
+
+const rows = computed(() =>
+  mixer.buses.flatMap((bus) =>
+    bus.mixes.map((mix, side) => ({
+      mix,
+      bus,
+      channel: bus.channels[side],
+      title: store.titleOf(bus.channels[side]),
+    })),
+  ),
+);
+const columns = computed(() =>
+  (mixer.buses.at(0)?.strips ?? [])
+    .filter(({ hidden }) => !hidden)
+    .flatMap(({ inputs, channels, kind }) =>
+      inputs.map((input, side) => ({
+        input,
+        kind,
+        channel: channels[side],
+        title: store.titleOf(channels[side]),
+      })),
+    ),
+);
+const groups = computed(() => runsOf(columns.value, ({ kind }) => kind));
+const startsGroup = (column: number): boolean =>
+  columns.value[column - 1]?.kind !== columns.value[column].kind;
+const { cursor, lit, listeners } = useGrid(useTemplateRef('table'), () => [
+  rows.value.length,
+  columns.value.length,
+]);
+
+const write = (path: string, levelDb: number, gesture: string): Promise<unknown> =>
+  device.set({ [path]: gainOf(levelDb) }, gesture);
+</script>
+
+<template>
+  <div class="grid-scroller">
+    <table ref="table" role="grid" aria-label="Mix matrix" v-on="listeners">
+      <thead>
+        <tr>
+          <td class="corner" rowspan="2" />
+          <th
+            v-for="{ key, items } in groups"
+            :key="items[0].input"
+            class="caption starts-group"
+            scope="colgroup"
+            :colspan="items.length"
+          >
+            <div class="truncate">{{ KIND_TITLES[key] }}</div>
+          </th>
+        </tr>
+        <tr>
+          <th
+            v-for="({ input, channel, title }, column) in columns"
+            :key="input"
+            scope="col"
+            :class="{ lit: lit.column === column, 'starts-group': startsGroup(column) }"
+            :style="{ '--tint': store.tintOf(channel) }"
+            :title="title"
+          >
+            <div class="source">
+              <ChannelMeter class="meter" aria-hidden="true" :title="title" :channels="[channel]" />
+              <span>{{ title }}</span>
+            </div>
+          </th>
+        </tr>
+      </thead>
+      <tbody>
+        <tr
+          v-for="({ mix, bus, channel, title }, row) in rows"
+          :key="mix"
+          :class="{ 'starts-bus': mix === bus.mixes[0] }"
+        >
+          <th
+            scope="row"
+            :class="{ lit: lit.row === row }"
+            :style="{ '--tint': store.tintOf(channel) }"
+            :title="bus.inactive ?? undefined"
+          >
+            <div class="mix">
+              <strong class="truncate">{{ title }}</strong>
+              <span class="truncate small muted">{{ whereOf(bus) }}</span>
+              <ChannelMeter
+                class="meter"
+                aria-hidden="true"
+                horizontal
+                :title="title"
+                :channels="[channel]"
+              />
+            </div>
+          </th>
+          <MatrixCell
+            v-for="(source, column) in columns"
+            :key="source.input"
+            :class="{
+              'starts-group': startsGroup(column),
+              crossed: lit.row === row || lit.column === column,
+            }"
+            :data-row="row"
+            :data-column="column"
+            :tabindex="cursor.row === row && cursor.column === column ? 0 : -1"
+            :label="`${source.title} in ${title}`"
+            :path="`mix.${mix}.${source.input}`"
+            :tint="store.tintOf(source.channel)"
+            :level-db="dbOf(device.values[`mix.${mix}.${source.input}`])"
+            :range="range"
+            :write="write"
+          />
+        </tr>
+      </tbody>
+    </table>
+  </div>
+</template>
+
+<style scoped>
+.grid-scroller {
+  flex: 1;
+}
+table {
+  height: 100%;
+}
+.corner {
+  width: 8.5rem;
+}
+.source {
+  display: flex;
+  flex-direction: column;
+  align-items: center;
+  gap: 0.25rem;
+  padding: 0.25rem 0.125rem;
+  font-size: 0.65625rem;
+  line-height: 1.2;
+  contain: inline-size;
+  box-shadow: inset 0 -0.125rem var(--tint);
+}
+.source span {
+  max-width: 100%;
+  height: 2.7em;
+  overflow: hidden;
+  text-overflow: ellipsis;
+  /* Every number goes on the second line. */
+  width: min-content;
+}
+.source .meter {
+  width: 0.4375rem;
+  height: clamp(1.5rem, 8cqh, 4rem);
+}
+tbody th {
+  box-shadow: inset 0.1875rem 0 var(--tint);
+}
+.mix {
+  display: grid;
+  width: 8.5rem;
+  padding: 0.25rem 0.5rem 0.3125rem 0.75rem;
+  line-height: 1.25;
+}
+.mix .meter {
+  height: 0.25rem;
+  margin-top: 0.125rem;
+}
+.starts-bus:not(:first-child) > * {
+  border-top: 1px solid var(--line-strong);
+}
+</style>

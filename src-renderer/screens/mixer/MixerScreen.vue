@@ -1,0 +1,62 @@
+<script setup lang="ts">
+import UiSegmented from '../../components/UiSegmented.vue';
+import { useShortcut } from '../../composables/shortcuts';
+import ChannelsMenu from '../../desk/ChannelsMenu.vue';
+import MetersSwitch from '../../desk/MetersSwitch.vue';
+import DeviceGate from '../../device/DeviceGate.vue';
+import UiEmpty from '../../components/UiEmpty.vue';
+import { useDeskStore } from '../../stores/desk';
+import BusTabs from './BusTabs.vue';
+import FaderView from './FaderView.vue';
+import MatrixView from './MatrixView.vue';
+import { useMixerStore } from './store';
+
+const VIEWS = [
+  { value: 'faders', label: 'Faders' },
+  { value: 'matrix', label: 'Matrix' },
+] as const;
+const store = useDeskStore();
+const mixer = useMixerStore();
+
+useShortcut({ keys: ['[', ']'], label: 'Previous or next mix', group: 'Mixer' }, (index) =>
+  mixer.turn(index ? 1 : -1),
+);
+useShortcut({ keys: ['V'], label: 'Faders or matrix', group: 'Mixer' }, () => {
+  mixer.view = mixer.view === 'faders' ? 'matrix' : 'faders';
+});
+</script>
+
+<template>
+  <DeviceGate needs="mixer">
+    <div class="row toolbar">
+      <BusTabs v-if="mixer.view === 'faders'" class="lead" />
+      <p v-else class="lead muted">
+        The level of every source in every mix, in dB. Drag a cell up or down, or type a level; Space switches
+        it off and on.
+      </p>
+      <div class="row">
+        <MetersSwitch />
+        <ChannelsMenu :strips="mixer.view === 'faders'" />
+        <UiSegmented v-model="mixer.view" label="Mixer view" :options="VIEWS" />
+      </div>
+    </div>
+    <template v-if="store.desk?.faderRange">
+      <UiEmpty v-if="!mixer.bus" title="Every mix is hidden">Show them again from the Channels menu.</UiEmpty>
+      <FaderView v-else-if="mixer.view === 'faders'" :bus="mixer.bus" :range="store.desk.faderRange" />
+      <MatrixView v-else :range="store.desk.faderRange" />
+    </template>
+  </DeviceGate>
+</template>
+
+<style scoped>
+.toolbar {
+  flex: none;
+  flex-wrap: wrap-reverse;
+  justify-content: flex-end;
+  min-height: 3rem;
+}
+.lead {
+  flex: 1 1 22rem;
+  min-width: 0;
+}
+</style>

@@ -1,0 +1,98 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import type { GainRange } from '../../../src-main/api/contract/controls';
+import { PAN_LAW, type Strip } from '../../../src-main/api/contract/desk';
+import LevelFader from '../../desk/LevelFader.vue';
+import LitButton from '../../desk/LitButton.vue';
+import PanSlider from '../../desk/PanSlider.vue';
+import StripFrame from '../../desk/StripFrame.vue';
+import { subtitleOf } from '../../desk/subtitle';
+import { useDeskStore } from '../../stores/desk';
+import { usePreferenceStore } from '../../stores/preferences';
+import { dbOf, gainOf } from '../../units/gain';
+import { formatDb } from '../../units/numbers';
+import { useMixerStore } from './store';
+
+const { strip, mix } = defineProps<{ strip: Strip; mix: number; range: GainRange }>();
+const store = useDeskStore();
+const mixer = useMixerStore();
+const preferences = usePreferenceStore();
+const set = (changes: object): Promise<unknown> =>
+  store.edit('setStrip', { mix, input: strip.inputs[0], ...changes });
+
+const customNote = computed(() => {
+  const weights = strip.weights
+    .map((side) => side.map((weight) => formatDb(dbOf(weight))).join(', '))
+    .join(' | ');
+  return `These weights fit no fader and pan: ${weights}. The fader moves them together. Click to see them in the matrix.`;
+});
+</script>
+
+<template>
+  <StripFrame
+    :channel="strip.channels[0]"
+    :title="strip.title"
+    :subtitle="strip.silenced ? 'not in solo' : subtitleOf(strip)"
+    :silent="strip.mute || strip.silenced"
+  >
+    <template #pan>
+      <PanSlider
+        v-if="strip.pan !== null"
+        :key="mix"
+        :title="PAN_LAW"
+        :label="`${strip.title} ${strip.channels.length === 2 ? 'balance' : 'pan'}`"
+        :position="strip.pan"
+        :write="(pan, gesture) => set({ pan, gesture })"
+      />
+    </template>
+    <button
+      v-if="strip.custom"
+      type="button"
+      class="custom"
+      :title="customNote"
+      @click="mixer.view = 'matrix'"
+    >
+      Custom
+    </button>
+    <LevelFader
+      :key="mix"
+      can-be-off
+      :title="strip.title"
+      :label="`${strip.title} level`"
+      :level-db="dbOf(strip.fader)"
+      :range="range"
+      :meters="strip.channels"
+      :narrow="preferences.narrowStrips"
+      :write="(levelDb, gesture) => set({ fader: gainOf(levelDb), gesture })"
+    />
+    <template #keys>
+      <LitButton
+        tone="bad"
+        aria-keyshortcuts="M"
+        :label="`Mute ${strip.title}`"
+        :lit="strip.mute"
+        @click="set({ mute: !strip.mute })"
+        >M</LitButton
+      >
+      <LitButton
+        tone="warn"
+        aria-keyshortcuts="S"
+        :label="`Solo ${strip.title}`"
+        :lit="strip.solo"
+        @click="set({ solo: !strip.solo })"
+        >S</LitButton
+      >
+    </template>
+  </StripFrame>
+</template>
+
+<style scoped>
+.custom {
+  height: 1.5rem;
+  border-radius: 0.25rem;
+  background: var(--warn-soft);
+  color: var(--warn);
+  font-size: 0.625rem;
+  font-weight: 600;
+}
+</style>

@@ -1,0 +1,65 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import type { Channel, VolumeGroup } from '../../../src-main/api/contract/controls';
+import LevelFader from '../../desk/LevelFader.vue';
+import LitButton from '../../desk/LitButton.vue';
+import StripFrame from '../../desk/StripFrame.vue';
+import { useDeskStore } from '../../stores/desk';
+import { useDeviceStore } from '../../stores/device';
+import { usePreferenceStore } from '../../stores/preferences';
+import { dbOf } from '../../units/gain';
+
+/** A master, or a channel of a further feature unit: its controls as the device has them. */
+const { channel, group } = defineProps<{ channel: Channel; group: VolumeGroup }>();
+const store = useDeskStore();
+const device = useDeviceStore();
+const preferences = usePreferenceStore();
+
+const [volumePath, mutePath] = [`volume.${channel.id}`, `mute.${channel.id}`];
+const isMaster = channel.id.endsWith('.master');
+const title = computed(() => store.desk?.looks[channel.id]?.name ?? (isMaster ? 'Master' : channel.label));
+const volume = computed(() => device.layout?.controls[volumePath]);
+const mute = computed(() => device.layout?.controls[mutePath]);
+const muted = computed(() => device.values[mutePath] === true);
+</script>
+
+<template>
+  <StripFrame
+    :channel="channel.id"
+    :title="title"
+    :subtitle="isMaster ? 'all channels' : group.label"
+    :silent="muted"
+  >
+    <LevelFader
+      v-if="volume?.kind === 'gain'"
+      :title="title"
+      :label="`${group.label} ${title} volume`"
+      :level-db="dbOf(device.values[volumePath])"
+      :range="volume"
+      :meters="[channel.id]"
+      :narrow="preferences.narrowStrips"
+      :disabled="volume.locked !== null"
+      :write="(levelDb, gesture) => device.set({ [volumePath]: levelDb }, gesture)"
+    />
+    <p v-else class="small muted">Mute only</p>
+    <template #keys>
+      <LitButton
+        v-if="mute"
+        tone="bad"
+        aria-keyshortcuts="M"
+        :label="`Mute ${group.label} ${title}`"
+        :lit="muted"
+        :disabled="mute.locked !== null"
+        @click="device.set({ [mutePath]: !muted })"
+        >Mute</LitButton
+      >
+    </template>
+  </StripFrame>
+</template>
+
+<style scoped>
+p {
+  margin: auto;
+  text-align: center;
+}
+</style>

@@ -1,0 +1,68 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import UiButton from '../../components/UiButton.vue';
+import UiCallout from '../../components/UiCallout.vue';
+import UiCard from '../../components/UiCard.vue';
+import ChannelsMenu from '../../desk/ChannelsMenu.vue';
+import { useMeters } from '../../desk/meters';
+import MetersSwitch from '../../desk/MetersSwitch.vue';
+import DeviceGate from '../../device/DeviceGate.vue';
+import { askToTakeOver } from '../../device/take-over';
+import { useDeviceStore } from '../../stores/device';
+import ExtraControl from './ExtraControl.vue';
+import VolumeBank from './VolumeBank.vue';
+
+const device = useDeviceStore();
+const { status } = useMeters();
+const extras = computed(() => device.layout?.extras ?? []);
+const groups = computed(() => device.layout?.volumeGroups ?? []);
+/** Why some of the controls on show cannot be moved. */
+const locks = computed(() => {
+  const shown = Object.entries(device.layout?.controls ?? {}).filter(
+    ([path]) => /^(volume|mute)\./.test(path) || extras.value.includes(path),
+  );
+  return [...new Set(shown.flatMap(([, { locked }]) => locked ?? []))];
+});
+</script>
+
+<template>
+  <DeviceGate :needs="extras.length > 0 ? undefined : 'volume'">
+    <div class="row wrap toolbar">
+      <p class="muted">{{ groups.length > 0 ? status?.note : device.layout?.unavailable.volume }}</p>
+      <MetersSwitch />
+      <ChannelsMenu v-if="groups.length > 0" strips />
+    </div>
+    <UiCallout v-if="locks.length > 0" tone="warn">
+      {{ locks.join(' ') }}
+      <template v-if="device.device?.takeOver === 'offered'" #actions>
+        <UiButton @click="askToTakeOver(device.device)">Take over…</UiButton>
+      </template>
+    </UiCallout>
+    <div class="banks">
+      <VolumeBank v-for="group in groups" :key="group.id" :group="group" />
+      <UiCard v-if="extras.length > 0" class="extras" title="Other controls">
+        <ExtraControl v-for="path in extras" :key="path" :path="path" />
+      </UiCard>
+    </div>
+  </DeviceGate>
+</template>
+
+<style scoped>
+.toolbar {
+  flex: none;
+}
+p {
+  flex: 1 1 12rem;
+}
+.banks {
+  display: flex;
+  flex: 1;
+  flex-wrap: wrap;
+  gap: 0.625rem 1.5rem;
+}
+.extras {
+  --field-label-width: 12rem;
+  flex: 0 1 28rem;
+  align-self: flex-start;
+}
+</style>

@@ -1,0 +1,36 @@
+// Lets npm's scripts work in a fresh clone or after a pull: installs what is missing, and builds what is stale.
+// Usage: node scripts/ready.js [--build]
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const SOURCE_FOLDERS = ['src-device', 'src-main', 'src-renderer', 'scripts'];
+const SOURCE_FILES = ['package.json', 'package-lock.json', 'electron.vite.config.ts'];
+/** The build writes this last. */
+const BUILT = 'out/renderer/index.html';
+
+function npm(command) {
+  // Our caller may have been started for a global or a production install, and npm passes that on.
+  const env = { ...process.env, npm_config_global: 'false', npm_config_include: 'dev' };
+  // Standard output is left to the program, which may be asked for JSON.
+  const { status } = spawnSync(`npm ${command}`, { shell: true, stdio: ['ignore', 2, 2], env });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const modifiedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function isStale() {
+  const inFolders = SOURCE_FOLDERS.flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+  );
+  const builtMs = modifiedMs(BUILT);
+  return [...SOURCE_FILES, ...inFolders].some((path) => modifiedMs(path) > builtMs);
+}
+
+const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const needed = Object.keys({ ...dependencies, ...devDependencies });
+if (!needed.every((name) => existsSync(join('node_modules', name)))) {
+  console.error('Installing the packages that Subslot needs...');
+  npm(`${existsSync('node_modules') ? 'install' : 'ci'} --loglevel=error`);
+}
+if (process.argv.includes('--build') && isStale()) npm('run --silent build');

@@ -5,7 +5,7 @@ import { MAX_HALF_BAND_PAIRS, passbandShare, polyphaseTableLength, polyphaseTaps
 import { Planes } from './planes';
 import { HalfBand, Polyphase } from './stages';
 
-/** A new ratio is approached a little at every sample, with this time constant. */
+/** A new ratio is approached a little at every sample, with about this time constant. */
 const SLEW_SECONDS = 0.002;
 /** Room for the steering. */
 const RATIO_MARGIN = 1 + (2 * MAX_OFFSET_PPM) / 1e6;
@@ -118,16 +118,11 @@ export class Converter {
     if (this.goingUp) {
       this.delayFrames = Math.floor((2 * pairs + polyphase.taps / 2) / step);
       first.reset(2 * pairs - 1);
-      polyphase.start(
-        middle,
-        this.delayFrames * step - 2 * pairs,
-        step,
-        Math.min(1, 1 / (SLEW_SECONDS * toHz)),
-      );
+      polyphase.start(middle, this.delayFrames * step - 2 * pairs, step, SLEW_SECONDS * toHz);
     } else {
       const lag = Math.floor(polyphase.taps / 4 / step);
       this.delayFrames = lag + pairs - 1;
-      polyphase.start(first, 2 * lag * step, step, Math.min(1, 1 / (SLEW_SECONDS * 2 * toHz)));
+      polyphase.start(first, 2 * lag * step, step, SLEW_SECONDS * 2 * toHz);
       middle.reset(4 * pairs - 3);
     }
   }

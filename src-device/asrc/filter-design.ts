@@ -8,6 +8,8 @@ const LENGTH_TIMES_TRANSITION = 10.7;
 const WIDEST_PASSBAND = 20_030 / 44_100;
 const NARROWEST_PASSBAND = 20_030 / 48_000;
 
+/** At the doubled rate. The passband may reach into the window's transition and droop by under 0.001 dB. */
+const POLYPHASE_TAPS = 20;
 /** A cubic follows the impulse response to -175 dB over this part of a sample at the doubled rate. */
 const PHASES_PER_SAMPLE = 32;
 
@@ -44,9 +46,9 @@ export function designHalfBand(taps: Float64Array, passband: number): number {
   return pairs;
 }
 
-/** `stretch` is the polyphase stage's input rate over the doubled rate. Its transition band is half of that. */
+/** `stretch` is the polyphase stage's input rate over the doubled rate. The kernel takes taps in fours. */
 export function polyphaseTaps(stretch: number): number {
-  return 2 * Math.ceil(LENGTH_TIMES_TRANSITION * stretch + 0.5);
+  return 4 * Math.ceil((POLYPHASE_TAPS * stretch) / 4);
 }
 
 export function polyphasePhases(stretch: number): number {
@@ -78,8 +80,8 @@ export function designPolyphase(table: Float64Array, stretch: number, passband: 
   const taps = polyphaseTaps(stretch);
   const phases = polyphasePhases(stretch);
   const half = taps / 2;
-  // Halfway between the passband's edge and the first frequency that could fold back into the passband.
-  const cutoff = (0.25 + passband / 2) / stretch;
+  // The stopband starts at the first frequency that could fold back into the passband.
+  const cutoff = (0.5 + passband / 2) / stretch - (LENGTH_TIMES_TRANSITION + 0.3) / 2 / taps;
   for (let phase = 0; phase < phases; phase++) {
     for (let tap = 0; tap < taps; tap++) {
       const time = phase / phases + half - 1 - tap;

@@ -51,13 +51,14 @@ export class HalfBand {
 }
 
 // The doubles that the kernel's `motion` points to.
-const [FRACTION, STEP, WANTED_STEP, SLEW, NEXT_FRACTION, NEXT_STEP, PASSED] = [0, 1, 2, 3, 4, 5, 6];
+const [FRACTION, STEP, WANTED_STEP, NEXT_FRACTION, NEXT_STEP, PASSED] = [0, 1, 2, 3, 4, 5];
 
 /** The short filter that reads between frames, at a step that can change from one frame to the next. */
 export class Polyphase {
   private readonly table: Float64Array;
   private readonly motion: Float64Array;
   private phases = 0;
+  private slewShift = 0;
   taps = 0;
 
   constructor(
@@ -82,11 +83,11 @@ export class Polyphase {
   }
 
   /** Fills the queue with silence, so that the first output lies `lagFrames` before the first input. */
-  start(from: Planes, lagFrames: number, step: number, slew: number): void {
+  start(from: Planes, lagFrames: number, step: number, slewFrames: number): void {
     from.reset(this.taps / 2 - 1 + Math.ceil(lagFrames));
     this.motion[FRACTION] = Math.ceil(lagFrames) - lagFrames;
     this.motion[STEP] = this.motion[WANTED_STEP] = step;
-    this.motion[SLEW] = slew;
+    this.slewShift = Math.max(0, Math.round(Math.log2(slewFrames)));
   }
 
   slewTo(step: number): void {
@@ -99,7 +100,7 @@ export class Polyphase {
   }
 
   run(from: Planes, to: Planes): void {
-    const { kernel, motion, table, taps, phases } = this;
+    const { kernel, motion, table, taps, phases, slewShift } = this;
     const windows = from.frames - taps + 1;
     if (windows <= 0) return;
     to.makeRoom(Math.ceil(windows / Math.min(motion[STEP], motion[WANTED_STEP])) + 1);
@@ -107,7 +108,16 @@ export class Polyphase {
     for (let plane = 0; plane < this.planeCount; plane++) {
       const target = to.writeAddress(plane);
       const source = from.readAddress(plane);
-      made = kernel.polyphase(target, source, windows, table.byteOffset, taps, phases, motion.byteOffset);
+      made = kernel.polyphase(
+        target,
+        source,
+        windows,
+        table.byteOffset,
+        taps,
+        phases,
+        slewShift,
+        motion.byteOffset,
+      );
     }
     motion[FRACTION] = motion[NEXT_FRACTION];
     motion[STEP] = motion[NEXT_STEP];

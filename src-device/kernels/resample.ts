@@ -22,6 +22,7 @@ export interface ResampleKernel {
     table: number,
     taps: number,
     phases: number,
+    slewShift: number,
     motion: number,
   ): number;
 }

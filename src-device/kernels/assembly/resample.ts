@@ -121,10 +121,18 @@ function twoTaps(cubics: usize, x: v128): v128 {
   return f64x2.add(f64x2.mul(taps, x), v128.load(cubics));
 }
 
+// Positions are counted in integers, which leaves the floating-point units to the filter.
+const FRACTION_BITS: i64 = 48;
+const ONE_FRAME: i64 = 1 << FRACTION_BITS;
+
+function loadFixed(at: usize): i64 {
+  return i64(Math.floor(load<f64>(at) * f64(ONE_FRAME)));
+}
+
 /**
  * Reads between frames, until the window of `taps` frames would pass the last of `windows`. Returns the
- * frames made. `motion` holds seven doubles: the fraction of a frame, the step, the step to slew to and the
- * share of the difference to take at each frame; then the first two as they end up, and the frames passed.
+ * frames made. `motion` holds six doubles: the fraction of a frame, the step and the step to slew to; then the
+ * first two as they end up, and the frames passed. Each frame closes `1 / 2 ** slewShift` of the steps' gap.
  */
 export function polyphase(
   to: usize,
@@ -133,35 +141,41 @@ export function polyphase(
   table: usize,
   taps: i32,
   phases: i32,
+  slewShift: i32,
   motion: usize,
 ): i32 {
-  let fraction = load<f64>(motion);
-  let step = load<f64>(motion, 8);
-  const wanted = load<f64>(motion, 16);
-  const slew = load<f64>(motion, 24);
+  let fraction = loadFixed(motion);
+  const wanted = loadFixed(motion + 16);
+  let gap = loadFixed(motion + 8) - wanted;
   const rowBytes = usize(taps) * 32;
+  const first = to;
   let passed = 0;
-  let made = 0;
-  for (; passed < windows; made++, to += FRAME) {
-    const phase = Math.floor(fraction * f64(phases));
-    const x = f64x2.splat(fraction * f64(phases) - phase);
-    let cubics = table + usize(i32(phase)) * rowBytes;
+  for (; passed < windows; to += FRAME) {
+    const phase = fraction * phases;
+    const x = f64x2.splat(f64(phase & (ONE_FRAME - 1)) * (1.0 / f64(ONE_FRAME)));
+    let cubics = table + usize(phase >> FRACTION_BITS) * rowBytes;
     let frame = from + usize(passed) * FRAME;
+    gap -= gap >> slewShift;
+    fraction += wanted + gap;
+    passed += i32(fraction >> FRACTION_BITS);
+    fraction &= ONE_FRAME - 1;
     let even = f64x2.splat(0);
     let odd = even;
-    for (const end = cubics + rowBytes; cubics < end; cubics += 64, frame += 2 * FRAME) {
-      const pair = inline.always(twoTaps(cubics, x));
-      even = f64x2.add(even, f64x2.mul(v128.load(frame), v128.shuffle<f64>(pair, pair, 0, 0)));
-      odd = f64x2.add(odd, f64x2.mul(v128.load(frame, 16), v128.shuffle<f64>(pair, pair, 1, 1)));
-    }
+    const end = cubics + rowBytes;
+    do {
+      const early = inline.always(twoTaps(cubics, x));
+      const late = inline.always(twoTaps(cubics + 64, x));
+      even = f64x2.add(even, f64x2.mul(v128.load(frame), v128.shuffle<f64>(early, early, 0, 0)));
+      odd = f64x2.add(odd, f64x2.mul(v128.load(frame, 16), v128.shuffle<f64>(early, early, 1, 1)));
+      even = f64x2.add(even, f64x2.mul(v128.load(frame, 32), v128.shuffle<f64>(late, late, 0, 0)));
+      odd = f64x2.add(odd, f64x2.mul(v128.load(frame, 48), v128.shuffle<f64>(late, late, 1, 1)));
+      cubics += 128;
+      frame += 4 * FRAME;
+    } while (cubics < end);
     v128.store(to, f64x2.add(even, odd));
-    step += (wanted - step) * slew;
-    const whole = Math.floor(fraction + step);
-    fraction = fraction + step - whole;
-    passed += i32(whole);
   }
-  store<f64>(motion, fraction, 32);
-  store<f64>(motion, step, 40);
-  store<f64>(motion, f64(passed), 48);
-  return made;
+  store<f64>(motion, f64(fraction) / f64(ONE_FRAME), 24);
+  store<f64>(motion, f64(wanted + gap) / f64(ONE_FRAME), 32);
+  store<f64>(motion, f64(passed), 40);
+  return i32((to - first) / FRAME);
 }

@@ -155,7 +155,11 @@ export async function encodeLink(
     await writeCapture(output, signal);
     return { lines: signal.lineNames, sampleRateHz: signal.sampleRateHz, samples: signal.samples };
   }
-  if (kind === 'midi') return { ...(await save(await midiSignal(input))), warnings: [] };
+  if (kind === 'midi') {
+    const isSong = /\.(midi?|smf)$/i.test(input);
+    const warnings = isSong ? ['The bytes were sent as they are: a Standard MIDI File is not played.'] : [];
+    return { ...(await save(await midiSignal(input))), warnings };
+  }
   const file = await openAudioFile(input);
   try {
     const report = await save(audioSignal(file, kind, i2sFormat));

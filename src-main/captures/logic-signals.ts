@@ -5,8 +5,8 @@ import type { LogicSignal } from './sigrok-writer';
 
 const SAMPLES_PER_CELL: Record<Exclude<LinkKind, 'i2s'>, number> = { spdif: 4, adat: 4, midi: 8 };
 const I2S_BITS_PER_FRAME = 64;
-/** Enough of a silent frame to show the word clock's first edge. */
-const I2S_LEAD_IN_BITS = 2;
+/** Enough of a silent frame, before and after, to show where the first word starts and the last one ends. */
+const I2S_MARGIN_BITS = 2;
 
 /** Cells packed with the earliest in bit 0. */
 export interface Cells {
@@ -56,7 +56,7 @@ export function i2sSignal(
 ): LogicSignal {
   const serialiser = new I2sSerialiser(format, divide);
   const perFrame = serialiser.samplesPerBit * I2S_BITS_PER_FRAME;
-  const leadIn = serialiser.samplesPerBit * I2S_LEAD_IN_BITS;
+  const margin = serialiser.samplesPerBit * I2S_MARGIN_BITS;
   function serialise(stereo: Int32Array): Uint8Array {
     const levels = new Uint8Array((stereo.length / 2) * perFrame);
     for (let index = 0, at = 0; index < stereo.length; index += 2)
@@ -64,13 +64,14 @@ export function i2sSignal(
     return levels;
   }
   async function* pieces(): AsyncGenerator<Uint8Array> {
-    yield serialise(new Int32Array(2)).subarray(-leadIn);
+    yield serialise(new Int32Array(2)).subarray(-margin);
     for await (const stereo of source) yield serialise(stereo);
+    yield serialise(new Int32Array(2)).subarray(0, margin);
   }
   return {
     sampleRateHz: rateHz * perFrame,
     lineNames: I2S_LINE_NAMES,
-    samples: leadIn + frames * perFrame,
+    samples: 2 * margin + frames * perFrame,
     pieces: pieces(),
   };
 }

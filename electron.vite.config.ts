@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import vue from '@vitejs/plugin-vue';
 import { defineConfig } from 'electron-vite';
 import { chunkFileNames, external, modulePathInBuild } from './scripts/node-build.js';
@@ -10,9 +9,11 @@ export default defineConfig({
     plugins: [modulePathInBuild()],
     build: {
       externalizeDeps: false,
+      // The command line runs on this too, not only on Electron's own Node.
+      target: 'node20.19',
       license,
       rolldownOptions: {
-        input: { cli: 'src-main/shells/cli/main.ts' },
+        input: { cli: 'src-main/shells/cli/main.ts', electron: 'src-main/shells/electron/main.ts' },
         external,
         output: { chunkFileNames, postBanner: ({ name }) => (name === 'cli' ? '#!/usr/bin/env node' : '') },
       },
@@ -28,18 +29,16 @@ export default defineConfig({
       },
     },
   },
-  renderer: existsSync('src-renderer/index.html')
-    ? {
-        root: 'src-renderer',
-        plugins: [vue()],
-        build: {
-          minify: true,
-          license,
-          // The content security policy refuses scripts and fonts in data: URLs.
-          assetsInlineLimit: 0,
-          chunkSizeWarningLimit: 1000,
-          rolldownOptions: { input: 'src-renderer/index.html' },
-        },
-      }
-    : undefined,
+  renderer: {
+    root: 'src-renderer',
+    plugins: [vue()],
+    build: {
+      minify: true,
+      license,
+      // The content security policy refuses scripts and fonts in data: URLs.
+      assetsInlineLimit: 0,
+      chunkSizeWarningLimit: 1000,
+      rolldownOptions: { input: 'src-renderer/index.html' },
+    },
+  },
 });

@@ -20,6 +20,12 @@ export interface SaveRequest {
   filters?: FileFilter[];
 }
 
+/** A menu item, as the keys of the panel's shortcut for it. */
+export interface KeyPress {
+  key: string;
+  ctrlKey?: boolean;
+}
+
 /** What the preload exposes as `window.subslot`. */
 export interface DesktopBridge {
   /** Starts a new API session, ending the page's earlier one. */
@@ -29,6 +35,7 @@ export interface DesktopBridge {
   chooseSavePath(request: SaveRequest): Promise<string | null>;
   /** Empty for a file that is not on disk. */
   pathOf(file: File): string;
+  onMenu(listener: (keys: KeyPress) => void): void;
 }
 
 /** Every IPC channel of the Electron shell. */
@@ -37,6 +44,7 @@ export const IPC = {
   message: 'subslot:message',
   chooseFiles: 'subslot:choose-files',
   chooseSavePath: 'subslot:choose-save-path',
+  menu: 'subslot:menu',
 } as const;
 
 /** Every route of the web shell, besides the panel's files. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { App } from '../api/app';
 import { serve } from '../rpc/serve';
+import type { Channel } from '../rpc/wire';
 
 const id = z.string().max(64);
 /** birpc's question and answer. It trusts their shape, so that is checked here. */
@@ -28,12 +29,12 @@ function parseJson(text: string): unknown {
 /** Serves the API to one client, in JSON text. */
 export function openSession(app: Served, send: (text: string) => void): ClientSession {
   let deliver: (message: unknown) => void;
-  const close = serve(
-    app.services,
-    { post: (message) => send(JSON.stringify(message)), listen: (onMessage) => void (deliver = onMessage) },
-    app.restriction,
-  );
   let open = true;
+  const channel: Channel = {
+    post: (message) => open && send(JSON.stringify(message)),
+    listen: (onMessage) => void (deliver = onMessage),
+  };
+  const close = serve(app.services, channel, app.restriction);
   return {
     receive(text) {
       const message = envelope.safeParse(parseJson(text));

@@ -11,6 +11,7 @@ export function desktopShell(bridge: DesktopBridge): Shell {
   const channel = jsonChannel(bridge.post);
   const api = new Connection().open(channel);
   bridge.connect(channel.receive);
+  bridge.onMenu((keys) => window.dispatchEvent(new KeyboardEvent('keydown', keys)));
 
   function pathOf(file: File): string {
     const path = bridge.pathOf(file);

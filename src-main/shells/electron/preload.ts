@@ -1,5 +1,5 @@
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
-import { type DesktopBridge, IPC } from '../bridge';
+import { type DesktopBridge, IPC, type KeyPress } from '../bridge';
 
 // Named functions only: the page never sees ipcRenderer or an IPC event.
 const bridge: DesktopBridge = {
@@ -12,6 +12,7 @@ const bridge: DesktopBridge = {
   chooseFiles: (request) => ipcRenderer.invoke(IPC.chooseFiles, request),
   chooseSavePath: (request) => ipcRenderer.invoke(IPC.chooseSavePath, request),
   pathOf: (file) => webUtils.getPathForFile(file),
+  onMenu: (listener) => void ipcRenderer.on(IPC.menu, (_event, keys: KeyPress) => listener(keys)),
 };
 
 contextBridge.exposeInMainWorld('subslot', bridge);

@@ -6,20 +6,9 @@ import { homedir } from 'node:os';
 import { join, parse } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileError, SubslotError } from '../../errors';
+import { safeFileName } from '../file-name';
 
 const MAX_UPLOAD_GIB = 32;
-const MAX_STEM_BYTES = 200;
-
-/** One part of a path that every system accepts, as near to `name` as can be. */
-export function safeFileName(name: string): string {
-  const { name: stem, ext } = parse(name.replace(/[\p{Cc}<>:"/\\|?*]/gu, '_').replace(/[. ]+$/, ''));
-  const letters = [...stem.replace(/^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i, '$1_')].slice(
-    0,
-    MAX_STEM_BYTES,
-  );
-  while (Buffer.byteLength(letters.join('')) > MAX_STEM_BYTES) letters.pop();
-  return (letters.join('') || 'file') + ext.slice(0, 12);
-}
 
 /** Streams the request's body into a new folder under `uploads`, and returns the file's path. */
 export async function storeUpload(uploads: string, name: string, request: IncomingMessage): Promise<string> {

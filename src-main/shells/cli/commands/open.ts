@@ -8,7 +8,5 @@ export default function (program: Command): void {
     .description('open the panel in its own window, or else in the browser (the default command)')
     .addOption(boardOption())
     .addOption(speakersOption())
-    .action(async (options: AppOptions) =>
-      (await import('../serve-panel')).servePanel({ ...options, open: true }),
-    );
+    .action(async (options: AppOptions) => (await import('../open-panel')).openPanel(options));
 }

@@ -1,0 +1,86 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import type { AppOptions } from '../../api/app-context';
+import { messageOf, SubslotError } from '../../errors';
+import { formatArguments, STARTED } from '../electron/arguments';
+import { downloadElectron, electronPackage, findElectron, hasDisplay } from '../electron/binary';
+import { AlreadyRunning, findRunningApp } from '../instance';
+import { packageRoot } from '../paths';
+import { onExit } from './lifetime';
+import { say } from './output';
+
+const KEPT_LOG_CHARACTERS = 4000;
+
+/** Chromium's last complaint, without its `[pid:time:LEVEL:file]`. */
+function causeIn(log: string): string | undefined {
+  const lines = log.trim().split('\n');
+  const line = lines.findLast((text) => text.includes(':FATAL:')) ?? lines.at(-1);
+  return line
+    ?.replace(/^\[.*?\] /, '')
+    .trim()
+    .replace(/\.$/, '');
+}
+
+/** Resolves when the window has closed, or with the reason that it never opened. */
+async function runElectron(program: string, options: AppOptions): Promise<string | null> {
+  // Detached, so that Ctrl+C reaches it only as the one request below: a second signal would kill it outright.
+  const electron = spawn(program, [packageRoot, ...formatArguments(options)], {
+    detached: true,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined },
+  });
+  let started = false;
+  let log = '';
+  electron.stdout.on('data', (text) => (started ||= String(text).includes(STARTED)));
+  electron.stderr.on('data', (text) => {
+    log = (log + text).slice(-KEPT_LOG_CHARACTERS);
+    if (process.env.SUBSLOT_DEBUG) process.stderr.write(text);
+  });
+  const closed = once(electron, 'close');
+  let asked = false;
+  const withdraw = onExit(() => {
+    asked = true;
+    // Windows has no gentle signal, and the window may be writing firmware.
+    if (process.platform === 'win32') return say('The window stays open; close it to quit.');
+    electron.kill('SIGTERM');
+    return closed;
+  });
+  const [status, signal] = await closed.catch((error: unknown) => ((log = messageOf(error)), [1]));
+  withdraw();
+  if (status === 0 || asked) return null;
+  const ending = signal ?? `status ${status}`;
+  if (!started) return `Electron does not start (${causeIn(log) || ending})`;
+  throw new SubslotError(
+    `The window ended with ${ending}; SUBSLOT_DEBUG=1 shows why, and subslot serve needs none.`,
+  );
+}
+
+async function openWindow(options: AppOptions): Promise<string | null> {
+  if (!hasDisplay()) return 'There is no display for a window';
+  const installed = electronPackage();
+  if (installed && !findElectron()) {
+    const stop = new AbortController();
+    const note = (): void => say('Downloading Electron, once; meanwhile subslot serve works without it.');
+    const download = downloadElectron(installed, note, stop.signal);
+    const withdraw = onExit(() => (stop.abort(), download));
+    await download;
+    withdraw();
+    if (stop.signal.aborted) return null;
+  }
+  const program = findElectron();
+  if (program) return runElectron(program, options);
+  return installed ? 'Electron cannot be downloaded' : 'Electron is not installed';
+}
+
+/** In a window if that can be had, else in the browser. A running app is brought forward. */
+export async function openPanel(options: AppOptions): Promise<void> {
+  const running = await findRunningApp();
+  running?.close();
+  if (running && Object.keys(options).length > 0) throw new AlreadyRunning(running.instance);
+  if (running?.instance.shell !== 'web') {
+    const obstacle = await openWindow(options);
+    if (obstacle === null) return;
+    say(`${obstacle}, so the panel opens in the browser.`);
+  }
+  await (await import('./serve-panel')).servePanel({ ...options, open: true });
+}

@@ -1,0 +1,81 @@
+import { mkdirSync } from 'node:fs';
+import { app, dialog, shell } from 'electron';
+import { fileError, messageOf } from '../../errors';
+import { dataPath } from '../../store/home';
+import { type Host, hostApp } from '../host';
+import { AlreadyRunning, panelUrl } from '../instance';
+import { parseArguments, STARTED } from './arguments';
+import { servePage } from './ipc';
+import { installMenu } from './menu';
+import { guardQuitting } from './quit-guard';
+import { PANEL_URL, secureApp, secureSession } from './security';
+import { createWindow } from './window';
+
+const { announce, ...options } = parseArguments(process.argv);
+let hosting: Promise<Host> | undefined;
+
+async function quit(status: number): Promise<void> {
+  await hosting?.then((host) => host.close()).catch(console.error);
+  app.exit(status);
+}
+
+async function openPanel(): Promise<void> {
+  if (announce) console.log(STARTED);
+  secureSession();
+  hosting = hostApp('electron', options);
+  const subslot = (await hosting).app;
+  // Electron's own error box would stop this thread, and with it a firmware update.
+  process.on('uncaughtException', (error) => {
+    console.error(error);
+    subslot.notices.post('error', `Subslot met an unexpected fault (${messageOf(error)}); restart it.`);
+  });
+  const { window, sizeSaved } = await createWindow(subslot.notices);
+  servePage(window, subslot);
+  installMenu(window);
+  guardQuitting(window, subslot.quitBlocker);
+  app.on('second-instance', () => {
+    if (window.isDestroyed()) return;
+    if (window.isMinimized()) window.restore();
+    window.focus();
+  });
+  // The app ends with its window on macOS too: nothing may play with no control in sight.
+  app.on('window-all-closed', () => app.quit());
+  app.on('will-quit', (event) => {
+    event.preventDefault();
+    void sizeSaved().then(() => quit(0));
+  });
+  await window.loadURL(PANEL_URL).catch((error: unknown) => {
+    // Closing the window while it loads is no failure.
+    if (!window.isDestroyed()) throw error;
+  });
+}
+
+async function fail(error: unknown): Promise<void> {
+  if (error instanceof AlreadyRunning && Object.keys(options).length === 0) {
+    return shell.openExternal(panelUrl(error.instance)).finally(() => app.exit(0));
+  }
+  dialog.showErrorBox('Subslot cannot start', messageOf(error));
+  await quit(1);
+}
+
+/** Electron's lock goes with its data folder, so each SUBSLOT_HOME has an instance of its own. */
+function claimElectronFolder(): boolean {
+  const folder = dataPath('electron');
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw fileError(error, 'write', folder);
+  }
+  app.setPath('userData', folder);
+  return app.requestSingleInstanceLock();
+}
+
+async function start(): Promise<void> {
+  if (!claimElectronFolder()) return app.exit(0);
+  secureApp();
+  await app.whenReady();
+  await openPanel();
+}
+
+// Not awaited: Electron is not ready until this module has finished.
+start().catch(fail);

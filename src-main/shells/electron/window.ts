@@ -1,0 +1,63 @@
+import { BrowserWindow, nativeTheme, screen } from 'electron';
+import { z } from 'zod';
+import type { Notices } from '../../api/notices';
+import { messageOf } from '../../errors';
+import { dataPath } from '../../store/home';
+import { VersionedFile } from '../../store/versioned-file';
+import { iconPath } from '../paths';
+import { WEB_PREFERENCES } from './security';
+
+const FIRST_SIZE = { width: 1366, height: 800, maximized: false };
+const SMALLEST = { minWidth: 900, minHeight: 600 };
+/** The panel's own, so that nothing flashes before it is drawn. */
+const BACKGROUND = { dark: '#0e1116', light: '#eceff3' };
+const CRASH_LOOP_MS = 10_000;
+
+const sizeSchema = z.object({
+  width: z.int().positive(),
+  height: z.int().positive(),
+  maximized: z.boolean(),
+});
+
+/** The sound goes on without the page, so its controls must come back. */
+function reloadAfterCrash(window: BrowserWindow, notices: Notices): void {
+  let crashedAtMs = -Infinity;
+  window.webContents.on('render-process-gone', (_event, { reason }) => {
+    if (reason === 'clean-exit') return;
+    notices.post('warning', `The panel stopped (${reason}) and was loaded again; nothing was lost.`);
+    const delayMs = performance.now() - crashedAtMs < CRASH_LOOP_MS ? CRASH_LOOP_MS : 0;
+    crashedAtMs = performance.now() + delayMs;
+    setTimeout(() => window.isDestroyed() || window.webContents.reload(), delayMs);
+  });
+}
+
+/** An empty window, of the size that it had last time. */
+export async function createWindow(
+  notices: Notices,
+): Promise<{ window: BrowserWindow; sizeSaved(): Promise<void> }> {
+  const file = new VersionedFile(dataPath('window.json'), sizeSchema, (text) =>
+    notices.post('warning', text),
+  );
+  const { width, height, maximized } = (await file.load()) ?? FIRST_SIZE;
+  const room = screen.getPrimaryDisplay().workAreaSize;
+  const window = new BrowserWindow({
+    title: 'Subslot',
+    icon: iconPath,
+    width: Math.min(width, room.width),
+    height: Math.min(height, room.height),
+    ...SMALLEST,
+    backgroundColor: nativeTheme.shouldUseDarkColors ? BACKGROUND.dark : BACKGROUND.light,
+    webPreferences: WEB_PREFERENCES,
+  });
+  if (maximized) window.maximize();
+  reloadAfterCrash(window, notices);
+
+  let saving = Promise.resolve();
+  window.on('close', () => {
+    const { width, height } = window.getNormalBounds();
+    saving = file
+      .save({ width, height, maximized: window.isMaximized() })
+      .catch((error: unknown) => console.error(messageOf(error)));
+  });
+  return { window, sizeSaved: () => saving };
+}

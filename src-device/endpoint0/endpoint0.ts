@@ -14,6 +14,8 @@ interface Transfer {
 /** The control pipe: one request at a time, and whatever no handler knows stalls. */
 export class Endpoint0 {
   readonly standard: StandardRequests;
+  /** Class and vendor writes that were accepted: each may have changed a control. */
+  writes = 0;
   private readonly transfers: Transfer[] = [];
   private serving = false;
 
@@ -66,7 +68,9 @@ export class Endpoint0 {
     if (!this.standard.configured) return 'stall';
     for (const handler of this.handlers) {
       const reply = handler(setup, reading ? ACK.data : data);
-      if (reply) return reply;
+      if (!reply) continue;
+      if (!reading && reply !== 'stall') this.writes++;
+      return reply;
     }
     return 'stall';
   }

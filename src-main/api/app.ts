@@ -1,9 +1,10 @@
+import { EngineProcess } from '../engine/engine-process';
 import { messageOf } from '../errors';
 import type { Restriction } from '../rpc/serve';
 import { localApi, type Service } from '../rpc/service';
 import { State } from '../rpc/state';
 import { systemBus } from '../usb/discovery';
-import type { UsbBus } from '../usb/port';
+import { virtualBus } from '../usb/virtual-bus';
 import type { AppContext, AppOptions, Feature } from './app-context';
 import { Notices } from './notices';
 
@@ -11,26 +12,21 @@ const features = import.meta.glob<Feature>('./features/*.ts', { eager: true, imp
 
 /** Everything below the shells. */
 export interface App extends AppContext {
+  readonly engine: EngineProcess;
   readonly services: readonly Service[];
   /** Never fails: what cannot be closed becomes a notice. */
   close(): Promise<void>;
 }
 
-const emptyBus: UsbBus = {
-  list: async () => [],
-  open: () => Promise.reject(new Error('There is no virtual board.')),
-  watch: () => () => {},
-};
-
 export function createApp(options: AppOptions = {}): App {
   const notices = new Notices();
   const services: Service[] = [];
-  const engine = { ...localApi([]), close: async () => {} };
+  const engine = new EngineProcess({ options, onNotice: (level, text) => notices.post(level, text) });
   const context: AppContext = {
     options,
     api: localApi(services),
     engine,
-    bus: systemBus(emptyBus),
+    bus: systemBus(virtualBus(engine)),
     notices,
     restriction: new State<Restriction>(null),
     quitBlocker: new State<string | null>(null),
@@ -45,5 +41,5 @@ export function createApp(options: AppOptions = {}): App {
   }
 
   let closing: Promise<void> | undefined;
-  return { ...context, services, close: () => (closing ??= close()) };
+  return { ...context, engine, services, close: () => (closing ??= close()) };
 }

@@ -1,5 +1,8 @@
 import type { Block } from '../../src-device/audio-io';
 
+/** A block is a microframe long, or at full speed a packet, which may hold this many frames. */
+export const MAX_TAP_FRAMES = 128;
+
 /** Runs on the audio path: it must copy what it needs, and neither wait nor allocate. */
 export type TapListener = (block: Block, frames: number, rateHz: number) => void;
 

@@ -1,0 +1,19 @@
+import { localApi, type Service } from '../../rpc/service';
+import type { UsbBus } from '../../usb/port';
+import { virtualBus } from '../../usb/virtual-bus';
+import type { Engine } from '../engine';
+import { wireService } from './wire-service';
+
+/** The bus of an engine in this thread that has no pacer: a request that needs time lets that time pass. */
+export function drivenBus(engine: Engine): UsbBus {
+  const wire = wireService(engine);
+  const driven: Service = {
+    ...wire,
+    call(name, args) {
+      const reply = wire.call(name, args);
+      engine.runUntilAnswered();
+      return reply;
+    },
+  };
+  return virtualBus(localApi([driven]));
+}

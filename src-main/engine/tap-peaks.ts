@@ -1,0 +1,32 @@
+import { PeakMeter } from '../../src-device/mixer/peak-meter';
+import { MAX_CHANNELS } from '../audio/files/audio-file';
+import type { Feed } from '../rpc/contract';
+import { polled } from '../rpc/state';
+import type { Engine } from './engine';
+
+const FULL_SCALE = 2 ** 31;
+const INTERVAL_MS = 16;
+
+/** Peak levels at some taps, which are listened to only while someone follows the feed. */
+export function tapPeaks(engine: Engine, ids: string[]): Feed<Record<string, number[]>> {
+  const points = ids.map((id) => ({ tap: engine.tap(id), meter: new PeakMeter(engine.heap, MAX_CHANNELS) }));
+  const read = (): Record<string, number[]> =>
+    Object.fromEntries(
+      points.map(({ tap, meter }) => [
+        tap.id,
+        meter
+          .take(0, MAX_CHANNELS)
+          .slice(0, tap.channelNames().length)
+          .map((peak) => peak / FULL_SCALE),
+      ]),
+    );
+  const feed = polled(read, INTERVAL_MS);
+  return (listener) => {
+    const stops = points.map(({ tap, meter }) => tap.listen((block, frames) => meter.hold(block, frames)));
+    stops.push(feed(listener));
+    return () => {
+      for (const stop of stops) stop();
+      read();
+    };
+  };
+}

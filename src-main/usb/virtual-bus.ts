@@ -1,0 +1,86 @@
+import { Recipient, type SetupPacket, StandardRequest } from '../../src-device/protocol/usb';
+import { SubslotError } from '../errors';
+import type { Api, Client } from '../rpc/contract';
+import { type UsbBus, type UsbDeviceInfo, UsbError, type UsbErrorKind, type UsbPort } from './port';
+import { virtualWireContract } from './virtual-wire';
+
+type Wire = Client<typeof virtualWireContract>['calls'];
+
+const NO_DATA = new Uint8Array(0);
+
+/** Errors lose their class on the way from the worker, and an engine that died has unplugged its board. */
+function asUsbError(error: unknown): never {
+  if (!(error instanceof SubslotError)) throw error;
+  throw new UsbError(
+    error.message,
+    error.kind === 'disconnected' ? 'unplugged' : (error.kind as UsbErrorKind),
+  );
+}
+
+class VirtualPort implements UsbPort {
+  private readonly session: string;
+
+  constructor(
+    private readonly wire: Wire,
+    readonly info: UsbDeviceInfo,
+  ) {
+    this.session = info.session;
+  }
+
+  controlIn(setup: SetupPacket, timeoutMs?: number): Promise<Uint8Array> {
+    return this.wire.control({ session: this.session, setup, data: NO_DATA, timeoutMs }).catch(asUsbError);
+  }
+
+  async controlOut(
+    head: Omit<SetupPacket, 'length'>,
+    data: Uint8Array = NO_DATA,
+    timeoutMs?: number,
+  ): Promise<void> {
+    const setup = { ...head, length: data.length };
+    await this.wire.control({ session: this.session, setup, data, timeoutMs }).catch(asUsbError);
+  }
+
+  /** No driver stands in the way, so there is nothing to claim or to let go of. */
+  async claimInterface(): Promise<void> {}
+  async releaseInterface(): Promise<void> {}
+  async close(): Promise<void> {}
+
+  selectAlternate(index: number, value: number): Promise<void> {
+    const request = StandardRequest.setInterface;
+    return this.controlOut({ requestType: Recipient.interface, request, value, index });
+  }
+
+  transferIn(endpoint: number, length: number, timeoutMs?: number): Promise<Uint8Array> {
+    return this.wire.transferIn({ session: this.session, endpoint, length, timeoutMs }).catch(asUsbError);
+  }
+
+  transferOut(endpoint: number, data: Uint8Array, timeoutMs?: number): Promise<void> {
+    return this.wire.transferOut({ session: this.session, endpoint, data, timeoutMs }).catch(asUsbError);
+  }
+
+  reset(): Promise<void> {
+    return this.wire.reset({ session: this.session }).catch(asUsbError);
+  }
+}
+
+/** The bus that has the engine's board on it, with the id `virtual`. */
+export function virtualBus(engine: Api): UsbBus {
+  const { calls, topics } = engine.client(virtualWireContract);
+  const find = (): Promise<UsbDeviceInfo | null> =>
+    calls.info().catch((error: unknown) => {
+      if (error instanceof SubslotError && ['disconnected', 'unplugged'].includes(error.kind)) return null;
+      throw error;
+    });
+  return {
+    list: async () => [await find()].filter((info) => info !== null),
+    async open() {
+      const info = await find();
+      if (info) return new VirtualPort(calls, info);
+      throw new UsbError(
+        'The virtual board is not on the bus: it is booting, or has no USB; wait, or choose another board.',
+        'absent',
+      );
+    },
+    watch: (onChange) => topics.session(() => queueMicrotask(onChange)),
+  };
+}

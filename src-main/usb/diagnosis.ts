@@ -1,0 +1,76 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { codeOf, messageOf } from '../errors';
+import { loadAddon } from './native/addon';
+import { UDEV_RULE } from './native/failures';
+import { nativeBus } from './native/native-bus';
+import { nameOf } from './native/platform';
+import { hasVirtualController, NO_USBIP_TOOL, NO_VHCI, systemEnvironment } from './vhci';
+
+export interface UsbCheck {
+  name: string;
+  ok: boolean;
+  /** What was found, and the remedy if it is not `ok`. */
+  detail: string;
+}
+
+const RULE_FOLDERS = ['/etc/udev/rules.d', '/usr/lib/udev/rules.d', '/lib/udev/rules.d'];
+
+const outcome = (name: string, ok: boolean, good: string, bad: string): UsbCheck => ({
+  name,
+  ok,
+  detail: ok ? good : bad,
+});
+
+const attempt = (name: string, good: string, work: Promise<unknown>): Promise<UsbCheck> =>
+  work.then(
+    () => ({ name, ok: true, detail: good }),
+    (error: unknown) => ({ name, ok: false, detail: messageOf(error) }),
+  );
+
+const run = (program: string, ...args: string[]): Promise<Error | null> =>
+  new Promise((resolve) => execFile(program, args, { env: systemEnvironment(), timeout: 5000 }, resolve));
+
+async function linuxChecks(resourcesFolder: string): Promise<UsbCheck[]> {
+  const [amixer, usbip, module] = await Promise.all([
+    run('amixer', '--version'),
+    run('usbip', 'version'),
+    run('modprobe', '--dry-run', 'vhci-hcd'),
+  ]);
+  const rule = RULE_FOLDERS.map((folder) => join(folder, UDEV_RULE)).find(existsSync);
+  const source = `'${join(resourcesFolder, UDEV_RULE).replaceAll("'", `'\\''`)}'`;
+  return [
+    outcome(
+      'udev rule',
+      rule !== undefined,
+      `Installed as ${rule}.`,
+      `Not installed, so only root can open devices; run: sudo cp ${source} ${RULE_FOLDERS[0]} && sudo udevadm control --reload`,
+    ),
+    outcome(
+      'ALSA mixer',
+      codeOf(amixer) !== 'ENOENT',
+      'amixer is installed.',
+      'amixer is missing, so volume and clock need a take-over; install alsa-utils.',
+    ),
+    outcome(
+      'USB/IP',
+      !usbip && (hasVirtualController() || !module),
+      'subslot attach can plug the virtual board into this computer.',
+      usbip ? NO_USBIP_TOOL : NO_VHCI,
+    ),
+  ];
+}
+
+/** What stands between the user and real devices, or the exported board. Sends no device anything. */
+export async function usbChecks(resourcesFolder: string): Promise<UsbCheck[]> {
+  const bus = nativeBus();
+  const devices = (await bus.list()).map((info) => {
+    const opened = bus.open(info.id).then((port) => port.close());
+    return attempt(nameOf(info), `Can be opened, at ${info.id}.`, opened);
+  });
+  return [
+    ...(await Promise.all([attempt('USB library', 'The usb package loads.', loadAddon()), ...devices])),
+    ...(process.platform === 'linux' ? await linuxChecks(resourcesFolder) : []),
+  ];
+}

@@ -1,0 +1,91 @@
+import { DIRECTION_IN, Recipient, RequestKind, type SetupPacket } from '../../../src-device/protocol/usb';
+import { UsbError } from '../port';
+import type { NativeDevice } from './addon';
+import { kindOfFailure, usbFailure } from './failures';
+
+const KINDS = ['standard', 'class', 'vendor'];
+const RECIPIENTS = ['device', 'interface', 'endpoint'];
+
+export const bytesOf = ({ data }: { data?: DataView }): Uint8Array =>
+  data ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength) : new Uint8Array();
+
+/** An open device of the addon, with its failures worded. The addon refuses a change of claims during a transfer. */
+export class Handle {
+  readonly claimed = new Set<number>();
+  private readonly transfers = new Set<Promise<unknown>>();
+  private lastChange: Promise<unknown> = Promise.resolve();
+  private closed = false;
+
+  constructor(
+    readonly device: NativeDevice,
+    readonly name: string,
+    readonly isPresent: () => Promise<boolean>,
+  ) {}
+
+  /** Runs beside other transfers. */
+  transfer<Result>(work: (device: NativeDevice) => Promise<Result>): Promise<Result> {
+    const result = this.lastChange.then(() => this.attempt(work));
+    const settled = result.catch(() => {}).then(() => void this.transfers.delete(settled));
+    this.transfers.add(settled);
+    return result;
+  }
+
+  /** Runs alone. */
+  change(work: (device: NativeDevice) => Promise<void>): Promise<void> {
+    const result = Promise.all([this.lastChange, ...this.transfers]).then(() => this.attempt(work));
+    this.lastChange = result.catch(() => {});
+    return result;
+  }
+
+  async control(setup: SetupPacket, data: Uint8Array, timeoutMs: number): Promise<Uint8Array> {
+    const { requestType, request, value, index, length } = setup;
+    const native = {
+      requestType: KINDS[(requestType & RequestKind.mask) >> 5],
+      recipient: RECIPIENTS[requestType & Recipient.mask] ?? 'other',
+      request,
+      value,
+      index,
+    };
+    if (requestType & DIRECTION_IN)
+      return bytesOf(await this.transfer((device) => device.controlTransferIn(native, length, timeoutMs)));
+    await this.transfer((device) => device.controlTransferOut(native, data, timeoutMs));
+    return new Uint8Array();
+  }
+
+  async claim(interfaceNumber: number): Promise<void> {
+    if (this.claimed.has(interfaceNumber)) return;
+    await this.change(async (device) => {
+      if (!this.claimed.has(interfaceNumber)) await device.claimInterface(interfaceNumber);
+      this.claimed.add(interfaceNumber);
+    });
+  }
+
+  /** By default, all. */
+  release(interfaceNumbers: Iterable<number> = this.claimed): Promise<void> {
+    return this.change(async (device) => {
+      for (const number of [...interfaceNumbers]) {
+        if (this.claimed.delete(number)) await device.releaseInterface(number);
+      }
+    });
+  }
+
+  /** Never fails: the device may be gone already. */
+  async close(): Promise<void> {
+    await this.release().catch(() => {});
+    await this.change((device) => {
+      this.closed = true;
+      return device.close();
+    }).catch(() => {});
+  }
+
+  private async attempt<Result>(work: (device: NativeDevice) => Promise<Result>): Promise<Result> {
+    if (this.closed) throw new UsbError(`${this.name} has been closed; open it again.`, 'unplugged');
+    try {
+      return await work(this.device);
+    } catch (error) {
+      // A transfer that is cut off by unplugging may end in any way.
+      const kind = kindOfFailure(error);
+      throw usbFailure(kind === 'stalled' || (await this.isPresent()) ? kind : 'unplugged', this.name, error);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+// Linux's end of USB/IP: the virtual host controller, driven through the kernel's own `usbip` tool.
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, SubslotError } from '../errors';
+
+const STATUS_FILE = '/sys/devices/platform/vhci_hcd.0/status';
+const PORT_FREE = 4;
+const WATCH_MS = 100;
+const MAX_RETRY_MS = 1000;
+const TOOL_TIMEOUT_MS = 15_000;
+
+export const NO_USBIP_TOOL =
+  'The usbip tool is missing, which subslot attach needs; install the package usbip (on Ubuntu, linux-tools-generic).';
+export const NO_VHCI =
+  'This kernel has no vhci-hcd module, which subslot attach needs; install its extra modules, or use a stock kernel.';
+
+export interface Export {
+  host: string;
+  port: number;
+  busId: string;
+}
+
+/** An ordinary user's PATH may leave out the administrator's tools. */
+export const systemEnvironment = (): NodeJS.ProcessEnv => ({
+  ...process.env,
+  PATH: `${process.env.PATH}:/usr/sbin:/sbin`,
+  LC_ALL: 'C',
+});
+
+export const hasVirtualController = (): boolean => existsSync(STATUS_FILE);
+
+/** Null if it succeeded, else what it printed. */
+function complaintOf(program: string, ...args: string[]): Promise<string | null> {
+  return new Promise((resolve) => {
+    execFile(program, args, { env: systemEnvironment(), timeout: TOOL_TIMEOUT_MS }, (error, _, stderr) =>
+      resolve(error && (stderr.trim() || String(codeOf(error)))),
+    );
+  });
+}
+
+async function usedPorts(): Promise<number[]> {
+  const rows = (await readFile(STATUS_FILE, 'utf8')).matchAll(/^[hs]s +(\d+) +(\d+)/gm);
+  return [...rows].filter(([, , state]) => Number(state) !== PORT_FREE).map(([, port]) => Number(port));
+}
+
+async function prepare(): Promise<void> {
+  if (process.platform !== 'linux') {
+    throw new SubslotError(
+      'Only Linux can attach the board; run this in a Linux virtual machine.',
+      'unsupported',
+    );
+  }
+  if (await complaintOf('usbip', 'version')) throw new SubslotError(NO_USBIP_TOOL, 'unsupported');
+  if (process.getuid?.() !== 0) {
+    throw new SubslotError('Only root can attach a USB device; run this command with sudo.', 'denied');
+  }
+  if (!hasVirtualController()) await complaintOf('modprobe', 'vhci-hcd');
+  if (!hasVirtualController()) throw new SubslotError(NO_VHCI, 'unsupported');
+}
+
+function explain(complaint: string, { host, port }: Export): string {
+  if (/tcp connect|getaddrinfo/.test(complaint))
+    return `Nothing is exported at ${host}:${port}; start subslot export first.`;
+  if (/busy/i.test(complaint)) return 'The board is attached already; stop the other subslot attach first.';
+  if (/no free port/.test(complaint)) return 'Every USB/IP port is taken; free one with usbip detach.';
+  const cause = complaint.split('\n')[0].replace('usbip: error: ', '');
+  return `The board at ${host}:${port} cannot be attached (${cause}); check that it is exported and switched on.`;
+}
+
+/**
+ * Attaches an exported device, and again whenever it has left, until `stop`. Then it detaches it.
+ * Only the first attempt may fail: after it, an absent device is taken to be restarting.
+ */
+export async function keepAttached(
+  target: Export,
+  stop: AbortSignal,
+  onChange: (attached: boolean) => void,
+): Promise<void> {
+  await prepare();
+  const attach = [
+    '--tcp-port',
+    String(target.port),
+    'attach',
+    `--remote=${target.host}`,
+    `--busid=${target.busId}`,
+  ];
+  let retryMs = 0;
+  while (!stop.aborted) {
+    const before = await usedPorts();
+    const complaint = await complaintOf('usbip', ...attach);
+    if (complaint) {
+      if (retryMs === 0) throw new SubslotError(explain(complaint, target), 'absent');
+      await sleep(retryMs);
+      retryMs = Math.min(retryMs * 2, MAX_RETRY_MS);
+      continue;
+    }
+    retryMs = WATCH_MS;
+    const port = (await usedPorts()).find((used) => !before.includes(used)) ?? -1;
+    onChange(true);
+    while (!stop.aborted && (await usedPorts()).includes(port)) await sleep(WATCH_MS);
+    if (stop.aborted) await complaintOf('usbip', 'detach', `--port=${port}`);
+    else onChange(false);
+  }
+}

@@ -1,0 +1,134 @@
+import {
+  decodeDfuStatus,
+  DFU_STATUS_BYTES,
+  DFU_STATUS_NAMES,
+  DfuAttribute,
+  DfuRequest,
+  type DfuState,
+  type DfuStatus,
+} from '../../src-device/protocol/dfu';
+import { DIRECTION_IN, Recipient, RequestKind } from '../../src-device/protocol/usb';
+import { SubslotError } from '../errors';
+import { UsbError, type UsbPort } from '../usb/port';
+import type { Clock } from './clock';
+import type { DfuInterface } from './types';
+
+/** Erasing 512 KiB takes about 9 s. */
+export const FLASH_DEADLINE_MS = 60_000;
+const REQUEST_TIMEOUT_MS = 5000;
+const MIN_BUSY_POLL_MS = 5;
+const TO_INTERFACE = RequestKind.class | Recipient.interface;
+const BUSY: readonly DfuState[] = ['dfuDNLOAD-SYNC', 'dfuDNBUSY', 'dfuMANIFEST-SYNC', 'dfuMANIFEST'];
+
+/** The requests of one DFU interface, for as long as the device stays on the bus. */
+export class DfuClient {
+  private nextPollMs = 0;
+
+  constructor(
+    readonly port: UsbPort,
+    readonly dfu: DfuInterface,
+    private readonly clock: Clock,
+  ) {}
+
+  can(attribute: keyof typeof DfuAttribute): boolean {
+    return (this.dfu.attributes & DfuAttribute[attribute]) !== 0;
+  }
+
+  send(request: number, value = 0, data?: Uint8Array, timeoutMs = REQUEST_TIMEOUT_MS): Promise<void> {
+    const setup = { requestType: TO_INTERFACE, request, value, index: this.dfu.number };
+    return this.port.controlOut(setup, data, timeoutMs);
+  }
+
+  /** Waits out the poll time that the last status asked for. */
+  async status(timeoutMs = REQUEST_TIMEOUT_MS): Promise<DfuStatus> {
+    const waitMs = this.nextPollMs - this.clock.nowMs();
+    if (waitMs > 0) await this.clock.sleep(waitMs);
+    const status = decodeDfuStatus(await this.read(DfuRequest.getStatus, 0, DFU_STATUS_BYTES, timeoutMs));
+    if (!status) throw new SubslotError('its answer to GETSTATUS is malformed', 'device-error');
+    const pollMs = BUSY.includes(status.state) ? Math.max(status.pollMs, MIN_BUSY_POLL_MS) : status.pollMs;
+    this.nextPollMs = this.clock.nowMs() + Math.min(pollMs, FLASH_DEADLINE_MS);
+    return status;
+  }
+
+  /** Clears an error or drops an unfinished transfer. Returns the state that it found. */
+  async makeIdle(): Promise<DfuState> {
+    const { state } = await this.settle();
+    if (state === 'dfuIDLE') return state;
+    await this.send(state === 'dfuERROR' ? DfuRequest.clearStatus : DfuRequest.abort);
+    expectState(await this.status(), 'dfuIDLE');
+    return state;
+  }
+
+  /** XMOS firmware erases during block 0, and may hold that request for as long. */
+  async downloadBlock(number: number, block: Uint8Array): Promise<void> {
+    await this.send(DfuRequest.download, number & 0xffff, block, FLASH_DEADLINE_MS);
+    expectState(await this.settle(), 'dfuDNLOAD-IDLE');
+  }
+
+  /** Ends the download. Returns false if the device takes no more requests until it has restarted. */
+  async manifest(blocks: number): Promise<boolean> {
+    await this.send(DfuRequest.download, blocks & 0xffff, undefined, FLASH_DEADLINE_MS);
+    if (this.can('manifestationTolerant')) {
+      expectState(await this.settle(), 'dfuIDLE');
+      return true;
+    }
+    // Such a device may go deaf or leave the bus here. The read-back after its restart is the judge.
+    const status = await this.settle().catch((error: unknown) => {
+      if (!(error instanceof UsbError)) throw error;
+    });
+    if (status && status.state !== 'dfuIDLE') expectState(status, 'dfuMANIFEST-WAIT-RESET');
+    return false;
+  }
+
+  /** Reads until a short block, or until at least `limitBytes` have come. */
+  async upload(limitBytes: number, onProgress: (doneBytes: number) => void): Promise<Uint8Array> {
+    const blocks: Uint8Array[] = [];
+    for (let doneBytes = 0; doneBytes < limitBytes; onProgress(doneBytes)) {
+      const block = await this.read(DfuRequest.upload, blocks.length & 0xffff, this.dfu.transferBytes);
+      blocks.push(block);
+      doneBytes += block.length;
+      if (block.length >= this.dfu.transferBytes) continue;
+      // XMOS firmware answers a refused upload like the end of an image; only its state tells them apart.
+      expectState(await this.status(), 'dfuIDLE');
+      return Buffer.concat(blocks);
+    }
+    await this.makeIdle();
+    return Buffer.concat(blocks);
+  }
+
+  async eraseUpgrade(): Promise<void> {
+    await this.send(DfuRequest.revertFactory, 0, undefined, FLASH_DEADLINE_MS);
+    expectState(await this.settle(), 'dfuIDLE');
+  }
+
+  private async settle(): Promise<DfuStatus> {
+    const deadlineMs = this.clock.nowMs() + FLASH_DEADLINE_MS;
+    for (;;) {
+      const status = await this.status(FLASH_DEADLINE_MS);
+      if (status.code !== 0 || !BUSY.includes(status.state)) return status;
+      if (this.nextPollMs > deadlineMs) throw new UsbError('The flash stayed busy.', 'timeout');
+    }
+  }
+
+  private read(
+    request: number,
+    value: number,
+    length: number,
+    timeoutMs = REQUEST_TIMEOUT_MS,
+  ): Promise<Uint8Array> {
+    const setup = {
+      requestType: DIRECTION_IN | TO_INTERFACE,
+      request,
+      value,
+      index: this.dfu.number,
+      length,
+    };
+    return this.port.controlIn(setup, timeoutMs);
+  }
+}
+
+function expectState({ state, code }: DfuStatus, expected: DfuState): void {
+  if (state === expected && code === 0) return;
+  const status = code === 0 ? '' : ` with ${DFU_STATUS_NAMES[code] ?? `status ${code}`}`;
+  throw new SubslotError(`it is in ${state}${status}, not ${expected}`, 'device-error');
+}

@@ -1,0 +1,80 @@
+import { DfuAttribute, XMOS_DFU_PRODUCT_OFFSET } from '../../src-device/protocol/dfu';
+import type { FileReport, Finding, Plan, Target, TargetReport, UsbIdentity } from './types';
+import { type Ids, idText } from './wording';
+
+/** Either side may be giving the product id that current XMOS firmware has in DFU mode. */
+function namesDevice({ vendorId, productId }: Ids, device: UsbIdentity): boolean {
+  const distance = Math.abs((productId ?? device.productId) - device.productId);
+  return (vendorId ?? device.vendorId) === device.vendorId && [0, XMOS_DFU_PRODUCT_OFFSET].includes(distance);
+}
+
+/** The versions that this device may report once it runs the image. None if the image does not say. */
+export function statedVersions(file: FileReport, device: UsbIdentity): number[] {
+  const own = file.identities.filter((identity) => file.kind === 'virtual' || namesDevice(identity, device));
+  return [...new Set(own.map(({ bcdDevice }) => bcdDevice))];
+}
+
+/** Sets the file beside the device. `capacityBytes` is the room for an upgrade, where that is known. */
+export function planUpdate(file: FileReport, device: TargetReport, capacityBytes?: number): Plan {
+  const refused = file.findings.some(({ level }) => level === 'refused');
+  const runs = !device.emulated || file.kind === 'virtual';
+  return {
+    device,
+    file,
+    findings: refused ? file.findings : [...file.findings, ...deviceFindings(file, device, capacityBytes)],
+    bcdExpected: runs ? (statedVersions(file, device)[0] ?? file.suffix?.bcdDevice ?? null) : null,
+  };
+}
+
+function deviceFindings(file: FileReport, device: TargetReport, capacityBytes = Infinity): Finding[] {
+  const refusal = (text: string): Finding[] => [{ level: 'refused', text }];
+  if (file.kind === 'virtual' && !device.emulated) {
+    return refusal(`${file.name} is for virtual boards only; get an image from the maker of ${device.name}.`);
+  }
+  if (device.problem !== null) return refusal(device.problem);
+  if (file.imageBytes > capacityBytes) {
+    return refusal(
+      `${file.name} needs ${file.imageBytes} bytes and this flash has room for ${capacityBytes}; choose a smaller image or a larger board.`,
+    );
+  }
+  return [...fitFindings(file, device), ...safetyFindings(file, device)];
+}
+
+function fitFindings(file: FileReport, device: Target): Finding[] {
+  const findings: Finding[] = [];
+  const compare = (source: string, candidates: Ids[]): void => {
+    const match = candidates.find((ids) => namesDevice(ids, device));
+    const other = `${source} is for ${idText(candidates[0])}, but ${device.name} is ${idText(device)}.`;
+    if (!match) findings.push({ level: 'override', text: other });
+    else if (match.vendorId !== null && match.productId !== null) {
+      findings.push({ level: 'ok', text: `${source} names this device, ${idText(match)}.` });
+    }
+  };
+  if (file.suffix) compare('The file’s DFU suffix', [file.suffix]);
+  if (file.board) {
+    const same = file.board.product === device.product;
+    const text = same ? 'It describes this board.' : `It turns this board into “${file.board.product}”.`;
+    return [...findings, { level: same ? 'ok' : 'caution', text }];
+  }
+  if (device.emulated) {
+    const text = 'A virtual board stores this image but cannot execute it: it will boot its factory image.';
+    return [...findings, { level: 'caution', text }];
+  }
+  if (file.identities.length > 0) compare('The USB descriptor in the image', file.identities);
+  if (findings.length > 0) return findings;
+  const text = `Nothing in the file says which device it is for, so the fit cannot be checked. An image for another model can leave ${device.name} unable to start.`;
+  return [{ level: 'caution', text }];
+}
+
+function safetyFindings(file: FileReport, { dfu, name }: Target): Finding[] {
+  const findings: Finding[] = [];
+  if (dfu && !dfu.xmos && file.kind === 'xmos') {
+    const text = `${name} does not describe itself as XMOS firmware does, so it may have no factory image to fall back on.`;
+    findings.push({ level: 'caution', text });
+  }
+  if (dfu && !(dfu.attributes & DfuAttribute.upload)) {
+    const text = `${name} cannot upload, so there will be no backup and no read-back.`;
+    findings.push({ level: 'caution', text });
+  }
+  return findings;
+}

@@ -1,0 +1,110 @@
+import { versionText } from '../../src-device/protocol/dfu';
+import { SubslotError } from '../errors';
+import type { DfuClient } from './dfu-client';
+import type { FirmwareFile } from './firmware-file';
+import { planUpdate } from './plan';
+import { Run, type RunContext } from './run';
+import { backUp, enter, verify, write } from './steps';
+import { isParked } from './target';
+import type { RunResult, TargetReport } from './types';
+import { judgeRevert, judgeUpdate } from './verdict';
+import { obstacleIn } from './wording';
+
+export interface UpdateOptions {
+  /** Accepts the findings of level `override`. */
+  force?: boolean;
+  capacityBytes?: number;
+}
+
+/** Throws, having sent nothing, if the file may not be written. */
+export async function update(
+  device: TargetReport,
+  file: FirmwareFile,
+  context: RunContext & UpdateOptions,
+): Promise<RunResult> {
+  const { findings } = planUpdate(file.report, device, context.capacityBytes);
+  const obstacle = obstacleIn({ findings }, context.force ?? false);
+  if (obstacle) throw new SubslotError(obstacle.text, obstacle.level);
+  const run = new Run('update', device, context);
+  return run.perform(async () => {
+    run.log(`${file.report.path}: ${file.report.sizeBytes} bytes, SHA-256 ${file.report.sha256}`);
+    for (const finding of findings) run.log(`${finding.level}: ${finding.text}`);
+    const client = await enter(run);
+    const stored = await backUp(run, client);
+    const answers = await write(run, client, file.payload);
+    const readBack = client.can('upload');
+    if (readBack) await verify(run, answers ? client : undefined, file);
+    await run.restart();
+    return judgeUpdate(file.report, readBack, { before: device, after: run.link.target, stored });
+  });
+}
+
+export async function revert(device: TargetReport, context: RunContext): Promise<RunResult> {
+  refuseIfUnfit(device);
+  if (!device.dfu?.xmos) {
+    const message = `${device.name} does not take the XMOS request for that; write the maker’s original image instead.`;
+    throw new SubslotError(message, 'refused');
+  }
+  const run = new Run('revert', device, context);
+  const expectEmpty = async (client: DfuClient): Promise<void> => {
+    run.begin('verify', 'checking that the upgrade is gone');
+    if (!client.can('upload') || (await client.upload(1, () => {})).length === 0) return;
+    throw new SubslotError(
+      'The device acknowledged the erase, but still holds its upgrade image.',
+      'mismatch',
+    );
+  };
+  return run.perform(async () => {
+    const client = await enter(run);
+    const stored = await backUp(run, client);
+    run.begin('erase', 'erasing the upgrade image');
+    await client.eraseUpgrade();
+    await expectEmpty(client);
+    await run.restart();
+    if (stored !== 'none' && run.link.target.bcdDevice === device.bcdDevice) {
+      // Firmware believes its own erase until it next boots, so only now does it look at the flash.
+      await expectEmpty(await run.enterDfu());
+      await run.restart();
+    }
+    return judgeRevert({ before: device, after: run.link.target, stored });
+  });
+}
+
+export async function backup(device: TargetReport, context: RunContext): Promise<RunResult> {
+  refuseIfUnfit(device);
+  const run = new Run('backup', device, context);
+  return run.perform(async () => {
+    const stored = await backUp(run, await enter(run));
+    if (!isParked(device)) await run.restart();
+    if (stored === 'image')
+      return { outcome: 'verified', message: 'The upgrade image is saved.', advice: null };
+    const reasons = {
+      none: 'it holds no upgrade image, and DFU cannot read the factory image',
+      damaged: 'its upgrade image fails its CRC, so it could never be restored',
+      unknown: 'it cannot upload',
+    };
+    return {
+      outcome: 'failed',
+      message: `There is no backup of ${device.name}: ${reasons[stored]}.`,
+      advice: null,
+    };
+  });
+}
+
+/** Clears dfuERROR and restarts a device that was found in DFU mode. Writes nothing. */
+export async function recover(device: TargetReport, context: RunContext): Promise<RunResult> {
+  refuseIfUnfit(device);
+  if (!isParked(device))
+    throw new SubslotError(`${device.name} is not in DFU mode, so it needs no recovery.`, 'refused');
+  const run = new Run('recover', device, context);
+  return run.perform(async () => {
+    await (await run.link.client()).makeIdle();
+    await run.restart();
+    const message = `The device has left DFU mode, and runs version ${versionText(run.link.target.bcdDevice)}.`;
+    return { outcome: 'verified', message, advice: null };
+  });
+}
+
+function refuseIfUnfit({ problem }: TargetReport): void {
+  if (problem !== null) throw new SubslotError(problem, 'refused');
+}

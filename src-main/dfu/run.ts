@@ -1,0 +1,155 @@
+import { DfuRequest } from '../../src-device/protocol/dfu';
+import { messageOf, SubslotError } from '../errors';
+import type { UsbBus } from '../usb/port';
+import type { Clock } from './clock';
+import { describe, DeviceLink } from './device-link';
+import type { DfuClient } from './dfu-client';
+import { adviceAfterFailure, explain } from './failure';
+import { chooseSlot } from './slots';
+import { isParked } from './target';
+import type { Action, Progress, RunResult, Step, Target, Verdict } from './types';
+import { slotText } from './wording';
+
+/** How long a failed run looks for the device, to say what state it is in. */
+const AFTERMATH_MS = 5000;
+/** No time left is given until a transfer has run for this long. */
+const ESTIMATE_AFTER_MS = 300;
+
+export interface RunContext {
+  bus: UsbBus;
+  clock: Clock;
+  log: { path: string | null; write(line: string): void };
+  /** Stores an uploaded image safely, and returns where. */
+  saveBackup(image: Uint8Array): Promise<string>;
+  onProgress?: (progress: Progress) => void;
+  /** Heeded only until the flash is first touched. */
+  signal?: AbortSignal;
+  /** The number or name of an alternate setting. */
+  slot?: string;
+  skipBackup?: boolean;
+  /** Resolves once the flash would survive a power cut; a virtual board's has to reach the disk. */
+  persist?: () => Promise<void>;
+}
+
+/** What every procedure shares: the device, progress, the log, and an honest account of any failure. */
+export class Run {
+  readonly link: DeviceLink;
+  readonly result: RunResult;
+  private step: Step = 'enter';
+  private stepStartMs = 0;
+  private doing = 'opening it';
+
+  constructor(
+    action: Action,
+    readonly before: Target,
+    readonly context: RunContext,
+  ) {
+    this.link = new DeviceLink(context.bus, context.clock, (line) => this.log(line), before);
+    this.result = {
+      action,
+      outcome: 'failed',
+      message: '',
+      advice: null,
+      cause: null,
+      bcdBefore: before.bcdDevice,
+      bcdAfter: null,
+      modeAfter: null,
+      flashTouched: false,
+      verifiedBytes: 0,
+      backupPath: null,
+      logPath: null,
+      slots: [],
+    };
+  }
+
+  /** Never throws: a failure is a result. */
+  async perform(procedure: () => Promise<Verdict>): Promise<RunResult> {
+    const { result } = this;
+    this.log(`${result.action}: ${describe(this.before)}`);
+    try {
+      await this.link.open();
+      const verdict = await procedure();
+      if (result.flashTouched) await this.context.persist?.();
+      Object.assign(result, verdict, { cause: verdict.outcome === 'failed' ? 'unverified' : null });
+      this.noteDevice();
+    } catch (error) {
+      const { message, kind } = explain(error, this.doing, this.step === 'erase');
+      this.log(`error: ${messageOf(error)}`);
+      Object.assign(result, { message, cause: kind });
+      await this.putBack(kind).catch((later: unknown) => this.log(`afterwards: ${messageOf(later)}`));
+      result.advice = adviceAfterFailure(result);
+    }
+    await this.link.close();
+    this.log(`${result.outcome}: ${result.message} ${result.advice ?? ''}`);
+    return { ...result, logPath: this.context.log.path };
+  }
+
+  log(line: string): void {
+    this.context.log.write(line);
+  }
+
+  begin(step: Step, doing: string, totalBytes: number | null = null): void {
+    this.stopIfCancelled();
+    if (step === 'erase') this.result.flashTouched = true;
+    this.step = step;
+    this.stepStartMs = this.context.clock.nowMs();
+    this.log(doing);
+    this.advance(0, totalBytes, doing);
+  }
+
+  advance(doneBytes: number, totalBytes: number | null, doing = this.doing): void {
+    this.stopIfCancelled();
+    this.doing = doing;
+    const spentMs = this.context.clock.nowMs() - this.stepStartMs;
+    const known = totalBytes !== null && doneBytes > 0 && spentMs >= ESTIMATE_AFTER_MS;
+    const secondsLeft = known ? Math.ceil(((spentMs / doneBytes) * (totalBytes - doneBytes)) / 1000) : null;
+    this.context.onProgress?.({ step: this.step, doneBytes, totalBytes, secondsLeft });
+  }
+
+  /** Gets the device into dfuIDLE, on the right slot, from whatever mode and state it is in. */
+  async enterDfu(): Promise<DfuClient> {
+    const client = await this.link.enterDfu();
+    const { slots, number } = client.dfu;
+    this.result.slots = slots;
+    const slot = chooseSlot(slots, this.context.slot);
+    if (slots.length > 1) await client.port.selectAlternate(number, slot.alternate);
+    const found = await client.makeIdle();
+    this.log(`slot ${slotText(slot)}, found in ${found}, ${client.dfu.transferBytes} bytes a block`);
+    return client;
+  }
+
+  async restart(): Promise<void> {
+    this.begin('restart', 'restarting');
+    await this.link.leaveDfu();
+  }
+
+  private stopIfCancelled(): void {
+    if (this.context.signal?.aborted && !this.result.flashTouched) {
+      throw new SubslotError('It was cancelled.', 'cancelled');
+    }
+  }
+
+  /** Returns the device to work, unless that could start half an image with no factory one behind it. */
+  private async putBack(cause: string): Promise<void> {
+    if (cause === 'other-device' || cause === 'changed') return;
+    await this.link.find(cause === 'no-return' ? 0 : AFTERMATH_MS);
+    this.noteDevice();
+    const { target } = this.link;
+    const safe = this.result.flashTouched ? target.dfu?.xmos : !isParked(this.before);
+    if (!safe || !isParked(target) || cause === 'timeout' || cause === 'no-return') return;
+    // After a stall or a cancelled upload, a transfer is still open.
+    await (
+      await this.link.client()
+    )
+      .send(DfuRequest.abort)
+      .catch((error: unknown) => this.log(messageOf(error)));
+    this.result.bcdAfter = this.result.modeAfter = null;
+    await this.link.leaveDfu();
+    this.noteDevice();
+  }
+
+  private noteDevice(): void {
+    this.result.bcdAfter = this.link.target.bcdDevice;
+    this.result.modeAfter = isParked(this.link.target) ? 'dfu' : 'application';
+  }
+}

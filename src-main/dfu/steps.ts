@@ -1,0 +1,96 @@
+import { readImageBody, readImageHeader } from '../../src-device/protocol/boot-image';
+import { messageOf, SubslotError } from '../errors';
+import { UsbError } from '../usb/port';
+import type { DfuClient } from './dfu-client';
+import { type FirmwareFile, MAX_IMAGE_BYTES } from './firmware-file';
+import type { Run } from './run';
+import type { Stored } from './verdict';
+
+export function enter(run: Run): Promise<DfuClient> {
+  run.begin('enter', 'entering DFU mode');
+  return run.enterDfu();
+}
+
+export async function backUp(run: Run, client: DfuClient): Promise<Stored> {
+  if (run.context.skipBackup || !client.can('upload')) return 'unknown';
+  run.begin('backup', 'reading the present image');
+  const image = await client
+    .upload(MAX_IMAGE_BYTES + 1, (doneBytes) => run.advance(doneBytes, null))
+    .catch((error: unknown) => {
+      if (!(error instanceof UsbError) || error.kind !== 'stalled') throw error;
+      throw new SubslotError('The device refused to upload its present image for the backup.', 'backup');
+    });
+  if (image.length > MAX_IMAGE_BYTES) throw new SubslotError('The device’s upload does not end.', 'backup');
+  if (image.length === 0) {
+    run.log('no upgrade image is stored');
+    return 'none';
+  }
+  const header = readImageHeader(image);
+  if (header && !readImageBody(image, header)) {
+    run.log('the stored image fails its CRC, so it is no backup');
+    return 'damaged';
+  }
+  run.result.backupPath = await run.context.saveBackup(image).catch((error: unknown) => {
+    throw new SubslotError(`The backup was not saved. ${messageOf(error)}`, 'backup');
+  });
+  run.log(`${image.length} bytes saved to ${run.result.backupPath}`);
+  return 'image';
+}
+
+/** Returns false if the device takes no more requests until it has restarted. */
+export async function write(run: Run, client: DfuClient, payload: Uint8Array): Promise<boolean> {
+  const { transferBytes, xmos, slots } = client.dfu;
+  const blocks = Math.ceil(payload.length / transferBytes);
+  // XMOS firmware writes a whole block whatever it is sent.
+  const data = new Uint8Array(xmos ? blocks * transferBytes : payload.length);
+  data.set(payload);
+  run.begin('erase', 'erasing the flash');
+  // The July 2011 firmware silently discards a download while an upgrade image exists.
+  if (xmos && !client.can('willDetach') && slots.length === 1) await client.eraseUpgrade();
+  for (let block = 0; block < blocks; block++) {
+    const start = block * transferBytes;
+    if (block > 0) run.advance(start, data.length, `writing block ${block} of ${blocks}`);
+    await client.downloadBlock(block, data.subarray(start, start + transferBytes));
+    if (block === 0) run.begin('write', `writing ${blocks} blocks`, data.length);
+  }
+  run.advance(data.length, data.length, 'finishing the download');
+  return client.manifest(blocks);
+}
+
+/** Reads the image back and compares. Without `client`, the device has to restart first. */
+export async function verify(run: Run, client: DfuClient | undefined, file: FirmwareFile): Promise<void> {
+  const { payload, report } = file;
+  const readFrom = (from: DfuClient): Promise<Uint8Array> => {
+    run.begin('verify', 'reading the image back', payload.length);
+    return from.upload(payload.length, (done) => run.advance(Math.min(done, payload.length), payload.length));
+  };
+  let stored = client && (await readFrom(client));
+  if (!stored?.length) {
+    // XMOS firmware looks for its upgrade image once a boot, so it may not yet see the one that it wrote.
+    await run.restart();
+    stored = await readFrom(await run.enterDfu());
+  }
+  const problem = difference(stored, payload, report.imageBytes);
+  if (problem) throw new SubslotError(`Verification failed: ${problem}.`, 'mismatch');
+  run.result.verifiedBytes = Math.min(stored.length, payload.length);
+  run.log(`${run.result.verifiedBytes} bytes read back, all equal`);
+}
+
+/** A device need not return the padding that follows `imageBytes`. */
+function difference(stored: Uint8Array, payload: Uint8Array, imageBytes: number): string | undefined {
+  if (stored.length === 0)
+    return 'the device holds no image after the download, so it discarded or rejected it';
+  let [first, count] = [-1, 0];
+  for (let at = 0; at < Math.min(stored.length, payload.length); at++) {
+    if (stored[at] !== payload[at] && count++ === 0) first = at;
+  }
+  if (count === 0) {
+    return stored.length < imageBytes ? `only ${stored.length} of ${imageBytes} bytes came back` : undefined;
+  }
+  const header = readImageHeader(stored);
+  const sameHeader = Buffer.compare(stored.subarray(0, 12), payload.subarray(0, 12)) === 0;
+  if (header && !sameHeader) return 'the device discarded the download, and still holds another image';
+  return count === 1
+    ? `byte ${first} of the flash differs from the file`
+    : `${count} bytes of the flash differ from the file, from byte ${first}`;
+}

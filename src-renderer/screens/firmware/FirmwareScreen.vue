@@ -1,0 +1,115 @@
+<script setup lang="ts">
+import { Check } from '@lucide/vue';
+import { computed, useTemplateRef, watch } from 'vue';
+import UiCallout from '../../components/UiCallout.vue';
+import UiCard from '../../components/UiCard.vue';
+import CheckStep from './CheckStep.vue';
+import ChooseStep from './ChooseStep.vue';
+import ConfirmStep from './ConfirmStep.vue';
+import DeviceCard from './DeviceCard.vue';
+import ProgressStep from './ProgressStep.vue';
+import ResultStep from './ResultStep.vue';
+import { STAGES, useFirmwareStore } from './store';
+
+const wizard = useFirmwareStore();
+const reached = computed(() => STAGES.indexOf(wizard.stage));
+const page = useTemplateRef('page');
+
+// The button that had the focus has gone with its step.
+watch(reached, () => page.value?.focus(), { flush: 'post' });
+</script>
+
+<template>
+  <div class="layout">
+    <UiCard class="wizard">
+      <ol class="row stages" aria-label="Steps">
+        <li
+          v-for="(stage, index) in STAGES"
+          :key="stage"
+          class="row"
+          :class="{ passed: index < reached }"
+          :aria-current="index === reached ? 'step' : undefined"
+        >
+          <span class="mark numeric" aria-hidden="true">
+            <Check v-if="index < reached" />
+            <template v-else>{{ index + 1 }}</template>
+          </span>
+          {{ stage }}
+        </li>
+      </ol>
+      <div ref="page" class="stack page" role="group" tabindex="-1" :aria-label="wizard.stage">
+        <UiCallout v-if="wizard.error" tone="bad">{{ wizard.error }}</UiCallout>
+        <ResultStep v-if="wizard.run?.result" :run="wizard.run" :result="wizard.run.result" />
+        <ProgressStep v-else-if="wizard.run" :run="wizard.run" />
+        <ConfirmStep v-else-if="wizard.asking" :action="wizard.asking" />
+        <CheckStep v-else-if="wizard.plan" :plan="wizard.plan" />
+        <ChooseStep v-else />
+      </div>
+    </UiCard>
+    <DeviceCard />
+  </div>
+</template>
+
+<style scoped>
+.layout {
+  display: grid;
+  flex: 1 0 auto;
+  grid-template-columns: minmax(0, 1fr) 19rem;
+  gap: var(--gap);
+  max-width: 80rem;
+}
+.stages {
+  margin: 0;
+  padding: 0.25rem 0 0.875rem;
+  border-bottom: 1px solid var(--line);
+  color: var(--muted);
+  list-style: none;
+}
+li:not(:last-child) {
+  flex: 1 1 auto;
+}
+li:not(:last-child)::after {
+  content: '';
+  flex: 1;
+  border-top: 1px solid var(--line-strong);
+}
+.mark {
+  display: grid;
+  flex: none;
+  place-items: center;
+  width: 1.5rem;
+  height: 1.5rem;
+  border: 1px solid var(--line-strong);
+  border-radius: 50%;
+  font-size: var(--text-small);
+}
+.passed .mark {
+  border-color: var(--accent);
+  color: var(--accent);
+}
+[aria-current] {
+  color: var(--text);
+  font-weight: 600;
+}
+[aria-current] .mark {
+  border-color: var(--accent);
+  background: var(--accent);
+  color: var(--on-solid);
+}
+.page {
+  flex: 1;
+  outline: none;
+  overflow-wrap: anywhere;
+}
+.page :deep(.buttons) {
+  justify-content: flex-end;
+  margin-top: auto;
+  padding-top: var(--gap);
+  border-top: 1px solid var(--line);
+}
+@container screen (width < 56rem) {
+  .layout {
+    grid-template-columns: minmax(0, 1fr);
+  }
+}
+</style>

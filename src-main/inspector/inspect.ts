@@ -1,0 +1,61 @@
+import { toDump } from '../control/descriptors/file';
+import type { ParsedDevice } from '../control/descriptors/model';
+import { summarise } from '../control/descriptors/summary';
+import { Topology } from '../control/descriptors/topology';
+import { writeAtomically } from '../store/files';
+import { descriptorTree, nodeKey } from './tree';
+import type { DescriptorNode, Inspection } from './types';
+
+const SERIAL_INDEX_OFFSET = 16;
+
+/** `fallbackName` serves a device that has no product string. */
+export function inspect(device: ParsedDevice, fallbackName: string): Inspection {
+  const descriptors = descriptorTree(device);
+  return {
+    name: device.product ?? fallbackName,
+    summary: summarise(device),
+    faults: device.faults,
+    topology: topologyOf(device, descriptors),
+    descriptors,
+    dump: toDump(device.raw),
+  };
+}
+
+function topologyOf(device: ParsedDevice, descriptors: DescriptorNode[]): Inspection['topology'] {
+  const graph: Inspection['topology'] = { nodes: [], edges: [] };
+  const decoded = new Map(descriptors.map((node) => [node.key, node]));
+  const keyOf = ({ offset }: { offset: number }): string => nodeKey(device.configuration?.index ?? 0, offset);
+  for (const audio of device.functions) {
+    const topology = new Topology(audio);
+    for (const entity of audio.entities) {
+      const { id, kind, name } = entity;
+      const key = keyOf(entity);
+      const { title = `Entity ${id}`, fields = [] } = decoded.get(key) ?? {};
+      const meaning = fields.find((field) => ['wTerminalType', 'bmAttributes'].includes(field.name))?.meaning;
+      const channels = topology.channelsOf(entity);
+      const detail = [meaning, channels > 0 && `${channels} ch`].filter(Boolean).join(', ');
+      graph.nodes.push({ key, id, kind, title, detail, name });
+      for (const links of ['sources', 'clocks'] as const) {
+        const sources = [...new Set(entity[links])].flatMap((link) => topology.get(link) ?? []);
+        graph.edges.push(
+          ...sources.map((source) => ({ from: keyOf(source), to: key, clock: links === 'clocks' })),
+        );
+      }
+    }
+  }
+  return graph;
+}
+
+/** A file for bug reports, so the serial number is left out. */
+function exportText({ name, dump, summary }: Inspection): string {
+  const index = (offset: number): number => parseInt(dump.device.slice(2 * offset, 2 * offset + 2), 16);
+  const serial = index(SERIAL_INDEX_OFFSET);
+  const isAlsoAName = [index(SERIAL_INDEX_OFFSET - 2), index(SERIAL_INDEX_OFFSET - 1)].includes(serial);
+  const strings =
+    serial in dump.strings && !isAlsoAName ? { ...dump.strings, [serial]: '0000' } : dump.strings;
+  return `${JSON.stringify({ name, source: 'subslot inspect', ...dump, strings, expect: summary }, null, 2)}\n`;
+}
+
+export function exportInspection(inspection: Inspection, path: string): Promise<void> {
+  return writeAtomically(path, exportText(inspection));
+}

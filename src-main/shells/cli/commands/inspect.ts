@@ -1,0 +1,50 @@
+import { basename } from 'node:path';
+import type { Command } from 'commander';
+import { usageError } from '../../../errors';
+import type { Inspection } from '../../../inspector/types';
+import { boardOption, deviceOption, jsonOption } from '../options';
+import { printResult, say } from '../output';
+
+interface InspectOptions {
+  device?: string;
+  board?: string;
+  export?: string;
+  json?: boolean;
+}
+
+async function inspectFile(path: string, { device, board }: InspectOptions): Promise<Inspection> {
+  if (device ?? board) throw usageError('Give a file or a device to inspect, not both.');
+  const { loadDescriptorFile } = await import('../../../control/descriptors/file');
+  const { parseDescriptors } = await import('../../../control/descriptors/parse');
+  const { inspect } = await import('../../../inspector/inspect');
+  return inspect(parseDescriptors(await loadDescriptorFile(path)), basename(path));
+}
+
+async function inspectDevice({ device, board }: InspectOptions): Promise<Inspection> {
+  const { withApp } = await import('../with-app');
+  const { devicesContract } = await import('../../../api/contract/devices');
+  const { inspectorContract } = await import('../../../api/contract/inspector');
+  return withApp({ board }, async (api) => {
+    const id = await api.client(devicesContract).calls.resolve({ device: device ?? (board && 'virtual') });
+    return api.client(inspectorContract).calls.inspect({ device: id });
+  });
+}
+
+export default function (program: Command): void {
+  program
+    .command('inspect [file]')
+    .description('decode the descriptors of a device, or of a JSON dump, a sysfs descriptors file or hex')
+    .addOption(deviceOption())
+    .addOption(boardOption())
+    .option('--export <file>', 'save them as JSON for a bug report, without the serial number')
+    .addOption(jsonOption())
+    .action(async (file: string | undefined, options: InspectOptions) => {
+      const inspection = await (file === undefined ? inspectDevice(options) : inspectFile(file, options));
+      if (options.export !== undefined) {
+        await (await import('../../../inspector/inspect')).exportInspection(inspection, options.export);
+        say(`Saved ${options.export}.`);
+      }
+      const { inspectionText } = await import('../../../inspector/text');
+      printResult(options, inspection, options.export === undefined ? inspectionText : () => '');
+    });
+}

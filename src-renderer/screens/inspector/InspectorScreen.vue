@@ -1,0 +1,117 @@
+<script setup lang="ts">
+import { ClipboardPaste, Download, FolderOpen, ScanSearch, X } from '@lucide/vue';
+import { computedAsync } from '@vueuse/core';
+import { computed, ref, shallowRef, watch } from 'vue';
+import {
+  type Inspection,
+  inspectorContract,
+  type InspectorSource,
+} from '../../../src-main/api/contract/inspector';
+import { messageOf } from '../../../src-main/errors';
+import UiBadge from '../../components/UiBadge.vue';
+import UiButton from '../../components/UiButton.vue';
+import UiEmpty from '../../components/UiEmpty.vue';
+import UiSegmented from '../../components/UiSegmented.vue';
+import { useApi } from '../../composables/api';
+import { attempt } from '../../composables/attempt';
+import { shell } from '../../shell';
+import { useDeviceStore } from '../../stores/device';
+import DescriptorView from './DescriptorView.vue';
+import PasteDialog from './PasteDialog.vue';
+import { saveAs } from './save-as';
+import TopologyView from './TopologyView.vue';
+import TransferLog from './TransferLog.vue';
+
+const { calls } = useApi(inspectorContract);
+const devices = useDeviceStore();
+const view = ref<'topology' | 'descriptors' | 'transfers'>('topology');
+const selected = ref<string>();
+const pasting = ref(false);
+
+/** A file or pasted text, shown in place of the device. */
+const opened = shallowRef<{ source: InspectorSource; inspection: Inspection }>();
+const deviceState = computed(() => JSON.stringify(devices.device));
+/** A string says why there is nothing to show. */
+const ofDevice = computedAsync(async () =>
+  deviceState.value ? calls.inspect(devices.target).catch(messageOf) : undefined,
+);
+const inspection = computed(
+  () => opened.value?.inspection ?? (typeof ofDevice.value === 'object' ? ofDevice.value : undefined),
+);
+
+const views = computed(
+  () =>
+    [
+      { value: 'topology', label: 'Topology' },
+      { value: 'descriptors', label: 'Descriptors' },
+      { value: 'transfers', label: 'Transfers', disabled: opened.value !== undefined },
+    ] as const,
+);
+
+async function open(source: InspectorSource): Promise<void> {
+  opened.value = { source, inspection: await calls.inspect(source) };
+  pasting.value = false;
+  if (view.value === 'transfers') view.value = 'descriptors';
+}
+
+async function openFile(): Promise<void> {
+  const [path] = await shell.chooseFiles({ title: 'Open USB descriptors' });
+  if (path) await open({ path });
+}
+
+function exportDescriptors(): Promise<void> {
+  const source = opened.value?.source ?? devices.target;
+  return saveAs('Export descriptors', 'descriptors.json', (path) =>
+    calls.exportDescriptors({ source, path }),
+  );
+}
+
+watch([opened, () => devices.device?.id], () => (selected.value = undefined));
+</script>
+
+<template>
+  <div class="row wrap toolbar">
+    <UiSegmented v-model="view" label="View" :options="views" />
+    <div class="row grow name">
+      <h2 v-if="inspection" class="truncate">{{ inspection.name }}</h2>
+      <UiBadge v-if="inspection?.summary.audioClass">Audio Class {{ inspection.summary.audioClass }}</UiBadge>
+      <UiBadge v-if="inspection?.faults.length" tone="warn">
+        {{ inspection.faults.length }} {{ inspection.faults.length > 1 ? 'faults' : 'fault' }}
+      </UiBadge>
+      <UiButton
+        v-if="opened"
+        variant="quiet"
+        :icon="X"
+        label="Back to the device"
+        @click="opened = undefined"
+      />
+    </div>
+    <UiButton :icon="FolderOpen" @click="attempt(openFile)">Open…</UiButton>
+    <UiButton :icon="ClipboardPaste" @click="pasting = true">Paste…</UiButton>
+    <UiButton :icon="Download" :disabled="!inspection" @click="exportDescriptors">Export…</UiButton>
+  </div>
+  <TransferLog v-if="view === 'transfers'" />
+  <UiEmpty
+    v-else-if="!inspection"
+    :title="ofDevice ? 'The descriptors cannot be read' : 'Reading the descriptors…'"
+    :icon="ScanSearch"
+  >
+    {{ ofDevice }}
+  </UiEmpty>
+  <TopologyView v-else-if="view === 'topology'" v-model="selected" :inspection="inspection" />
+  <DescriptorView v-else v-model="selected" :inspection="inspection" />
+  <PasteDialog v-if="pasting" :decode="(text) => open({ text })" @close="pasting = false" />
+</template>
+
+<style scoped>
+.toolbar {
+  flex: none;
+}
+.name {
+  flex-basis: 8rem;
+  padding-left: 0.25rem;
+}
+h2 {
+  font-size: inherit;
+}
+</style>

@@ -1,0 +1,40 @@
+<script setup lang="ts">
+import { ref } from 'vue';
+import { MAX_PASTED_CHARACTERS } from '../../../src-main/api/contract/inspector';
+import UiButton from '../../components/UiButton.vue';
+import UiCallout from '../../components/UiCallout.vue';
+import UiDialog from '../../components/UiDialog.vue';
+import { useAttempt } from '../../composables/attempt';
+
+defineProps<{ decode: (text: string) => Promise<void> }>();
+const emit = defineEmits<{ close: [] }>();
+const { attempt, busy, error } = useAttempt();
+const text = ref('');
+</script>
+
+<template>
+  <UiDialog title="Paste descriptors" :width-rem="42" @update:open="emit('close')">
+    <p class="muted">Plain hex, a C array, or the output of xxd, hexdump, od or Wireshark.</p>
+    <textarea
+      v-model="text"
+      class="input mono"
+      aria-label="Descriptors in hex"
+      spellcheck="false"
+      placeholder="12 01 00 02 ef 02 01 40 …"
+      :maxlength="MAX_PASTED_CHARACTERS"
+    />
+    <UiCallout v-if="error" tone="bad">{{ error }}</UiCallout>
+    <template #actions>
+      <UiButton @click="emit('close')">Cancel</UiButton>
+      <UiButton variant="primary" :busy="busy" @click="attempt(decode(text))">Decode</UiButton>
+    </template>
+  </UiDialog>
+</template>
+
+<style scoped>
+textarea.input {
+  height: 14rem;
+  padding: 0.5rem;
+  resize: vertical;
+}
+</style>

@@ -27,13 +27,14 @@ export async function hostApp(shell: Instance['shell'], options: HostOptions): P
   const token = randomBytes(24).toString('hex');
   const server = await listenOnLoopback(options.port ?? 0);
   let release: (() => void) | undefined;
+  let started: App | undefined;
   try {
     const claim = await claimInstance({ shell, token, port: (server.address() as AddressInfo).port });
     release = claim.release;
     const uploadFolder = dataPath('browser-uploads');
     const clearUploads = (): void => rmSync(uploadFolder, { recursive: true, force: true });
     clearUploads();
-    const app = createApp({ board: options.board, speakers: options.speakers });
+    const app = (started = createApp({ board: options.board, speakers: options.speakers }));
     const saveFolder = options.saveTo ?? defaultSaveFolder();
     const closeSite = serveSite(server, { token, panelFolder, uploadFolder, saveFolder }, app);
     const close = async (): Promise<void> => {
@@ -42,9 +43,11 @@ export async function hostApp(shell: Instance['shell'], options: HostOptions): P
       clearUploads();
       claim.release();
     };
+    await app.engine.ready;
     return { app, url: panelUrl(claim.instance), close };
   } catch (error) {
     server.close();
+    await started?.close();
     release?.();
     throw error;
   }

@@ -4,4 +4,5 @@ import { join, resolve } from 'node:path';
 export const packageRoot = resolve(import.meta.dirname, '../..');
 export const panelFolder = join(packageRoot, 'out/renderer');
 export const preloadPath = join(packageRoot, 'out/preload/preload.cjs');
-export const iconPath = join(packageRoot, 'resources/icon.png');
+export const resourcesFolder = join(packageRoot, 'resources');
+export const iconPath = join(resourcesFolder, 'icon.png');

@@ -1,16 +1,19 @@
 // How a command ends: by itself, by failing, or by a signal. Its exit hooks run in every case.
 import { constants } from 'node:os';
 import { codeOf, fileError, messageOf, SubslotError } from '../../errors';
+import type { Feed } from '../../rpc/contract';
 import { clearProgress, say } from './output';
 
 const SIGNAL_ECHO_MS = 200;
 
 const hooks: (() => unknown)[] = [];
-let blocker: () => string | null = () => null;
+let blockedBecause: string | null = null;
+let postponed: NodeJS.Signals | undefined;
 let endWait: (() => void) | undefined;
 let signalAtMs = -Infinity;
 let warned = false;
 let exiting = false;
+let outputLost = false;
 
 /** Runs `hook` before the process ends, the latest first. Returns the way to withdraw it. */
 export function onExit(hook: () => unknown): () => void {
@@ -19,9 +22,15 @@ export function onExit(hook: () => unknown): () => void {
   return () => void (hooks.includes(own) && hooks.splice(hooks.indexOf(own), 1));
 }
 
-/** While `reason` gives a sentence, the first Ctrl+C only prints it. */
-export function guardInterrupt(reason: () => string | null): void {
-  blocker = reason;
+/** While `blocker` has a sentence, the first Ctrl+C only prints it, and other signals wait until it clears. */
+export function guardInterrupt(blocker: Feed<string | null>): void {
+  blocker((reason) => {
+    blockedBecause = reason;
+    if (reason !== null) return;
+    warned = false;
+    if (postponed) setImmediate(obey, postponed);
+    postponed = undefined;
+  });
 }
 
 /** For a command that runs until it is stopped: the next signal resolves this, and is no failure. */
@@ -44,8 +53,9 @@ export async function exit(status = Number(process.exitCode ?? 0)): Promise<void
       status ||= 1;
     }
   }
-  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
-  process.exit(status);
+  await flushed(process.stdout);
+  await flushed(process.stderr);
+  process.exit(status || Number(outputLost));
 }
 
 /** Ends with one sentence. What fails only because the process is already ending is not worth one. */
@@ -58,28 +68,37 @@ export function fail(error: unknown): Promise<void> {
   return exit(error instanceof SubslotError && error.kind === 'usage' ? 2 : 1);
 }
 
+const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+
+function obey(signal: NodeJS.Signals): void {
+  if (endWait) endWait();
+  else void exit(statusAfter(signal));
+  endWait = undefined;
+}
+
 function onSignal(signal: NodeJS.Signals): void {
-  const status = 128 + constants.signals[signal];
   // npm forwards the terminal's Ctrl+C, so each press can arrive twice.
   if (performance.now() - signalAtMs < SIGNAL_ECHO_MS) return;
   signalAtMs = performance.now();
-  if (exiting) process.exit(status);
-  const reason = blocker();
-  if (reason && signal === 'SIGINT' && !warned) {
+  if (exiting) process.exit(statusAfter(signal));
+  if (blockedBecause === null || (signal === 'SIGINT' && warned)) return obey(signal);
+  if (signal === 'SIGINT') {
     warned = true;
-    return say(`${reason} Press Ctrl+C again to stop anyway.`);
+    say(`${blockedBecause} Press Ctrl+C again to stop anyway.`);
+  } else {
+    postponed = signal;
+    say(`${blockedBecause} Subslot will quit when that is over.`);
   }
-  if (endWait) endWait();
-  else void exit(status);
-  endWait = undefined;
 }
 
 export function watchProcess(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, onSignal);
   process.on('uncaughtException', fail);
-  // A reader that has had enough, such as `head`, must not cut short the work, which may be a flash write.
+  // Losing the output must not cut short the work, which may be a flash write. `head` loses it on purpose.
   process.stdout.on('error', (error) => {
-    if (codeOf(error) !== 'EPIPE') void fail(fileError(error, 'write', 'the output'));
+    if (outputLost || codeOf(error) === 'EPIPE' || process.stdout.isTTY) return;
+    outputLost = true;
+    say(fileError(error, 'write', 'the output').message);
   });
   process.stderr.on('error', () => {});
 }

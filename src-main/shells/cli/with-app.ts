@@ -1,6 +1,8 @@
 import type { App } from '../../api/app';
 import type { AppOptions } from '../../api/app-context';
+import { SubslotError } from '../../errors';
 import type { Api } from '../../rpc/contract';
+import { firstValue } from '../../rpc/state';
 import { guardInterrupt, onExit } from './lifetime';
 import { say } from './output';
 
@@ -11,7 +13,7 @@ export function adopt(app: App, close = app.close): void {
     for (const { id, text } of notices) if (id > lastId) say(text);
     lastId = Math.max(lastId, notices.at(-1)?.id ?? 0);
   });
-  guardInterrupt(() => app.quitBlocker.value);
+  guardInterrupt(app.quitBlocker.feed);
   onExit(close);
 }
 
@@ -24,10 +26,25 @@ export async function withOwnApp<Result>(
   const app = createApp({ board, speakers, shortLived: true });
   adopt(app);
   try {
+    await app.engine.ready;
     return await work(app);
   } finally {
     await app.close();
   }
+}
+
+async function expectBoard(api: Api, board: string): Promise<void> {
+  const [{ boardContract }, { devicesContract }] = await Promise.all([
+    import('../../api/contract/board'),
+    import('../../api/contract/devices'),
+  ]);
+  // In a blind test this call fails with its reason, where the topic would stay silent.
+  await api.client(devicesContract).calls.resolve({ device: 'virtual' });
+  const { choice } = await firstValue(api.client(boardContract).topics.status);
+  if (choice.board === board) return;
+  throw new SubslotError(
+    `The running Subslot has the board ${choice.board}, not ${board}; choose it in the panel, or leave out --board.`,
+  );
 }
 
 /** Gives `work` the API of the running app, so that its panel follows, or else of a short-lived one. */
@@ -39,6 +56,7 @@ export async function withApp<Result>(
   const running = await findRunningApp();
   if (!running) return withOwnApp(options, (app) => work(app.api));
   try {
+    if (options.board) await expectBoard(running.api, options.board);
     return await work(running.api);
   } finally {
     running.close();

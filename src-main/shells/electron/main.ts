@@ -12,18 +12,18 @@ import { PANEL_URL, secureApp, secureSession } from './security';
 import { createWindow } from './window';
 
 const { announce, ...options } = parseArguments(process.argv);
-let hosting: Promise<Host> | undefined;
+let host: Host | undefined;
 
 async function quit(status: number): Promise<void> {
-  await hosting?.then((host) => host.close()).catch(console.error);
+  await host?.close().catch(console.error);
   app.exit(status);
 }
 
 async function openPanel(): Promise<void> {
   if (announce) console.log(STARTED);
   secureSession();
-  hosting = hostApp('electron', options);
-  const subslot = (await hosting).app;
+  host = await hostApp('electron', options);
+  const subslot = host.app;
   // Electron's own error box would stop this thread, and with it a firmware update.
   process.on('uncaughtException', (error) => {
     console.error(error);

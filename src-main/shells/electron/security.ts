@@ -1,4 +1,4 @@
-// The numbers are those of Electron's security checklist; docs/security.md has the whole list.
+// The numbers are those of Electron's security checklist; docs/shells.md has the whole list.
 import { app, protocol, session, type WebPreferences } from 'electron';
 import { readPanelFile, SECURITY_HEADERS } from '../panel-files';
 import { panelFolder, preloadPath } from '../paths';

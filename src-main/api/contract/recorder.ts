@@ -5,6 +5,8 @@ export interface Recording {
   id: number;
   tap: string;
   path: string;
+  /** Where it is written until it is complete. A crash leaves this file, which can be played. */
+  partPath: string;
   rateHz: number;
   channels: number;
   frames: number;

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import type { OutputKind } from '../../audio/speakers/output';
+import type { OpenSpeakers } from '../../audio/speakers/output';
 import type { AudioDevice } from '../../audio/speakers/portaudio-child';
 import { call, defineContract, topic } from '../../rpc/contract';
 
-export type { AudioDevice };
+export type { AudioDevice, OpenSpeakers };
 
 export const speakerSettingsSchema = z.object({
   /** `default`, `web-audio`, `none`, or a PortAudio device's name (or a part that only one name has). */
@@ -21,20 +21,8 @@ export const DEFAULT_SPEAKER_SETTINGS: SpeakerSettings = {
   bufferMs: 20,
 };
 
-export interface OpenSpeakers {
-  kind: OutputKind;
-  /** PortAudio's name for the device, `Web Audio` or `none`. */
-  name: string;
-  rateHz: number;
-  channels: number;
-  bufferMs: number;
-  /** The rate that is converted to theirs, if they cannot run at it. */
-  convertedFromHz: number | null;
-}
-
 export interface SpeakersState {
-  /** Null in an engine that has just started, and plays to no speakers until it is configured. */
-  settings: SpeakerSettings | null;
+  settings: SpeakerSettings;
   /** The names of the board's outputs. */
   outputs: string[];
   /** Null while there is nothing to hear: speakers are opened when they are needed. */
@@ -55,7 +43,7 @@ export const speakersContract = defineContract({
     /** Changes the given settings. With `remember: false` they last until Subslot quits. */
     configure: call(speakerSettingsSchema.partial().extend({ remember: z.boolean().default(true) })),
     /** Opens the speakers now, and fails if named ones cannot be had. */
-    check: call().returns<OpenSpeakers | null>(),
+    check: call().returns<OpenSpeakers>(),
     /** Asks PortAudio afresh for its outputs and inputs. */
     listDevices: call().returns<AudioDeviceList>(),
   },

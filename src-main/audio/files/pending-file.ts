@@ -1,7 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { constants, rmSync } from 'node:fs';
 import { access, type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, join, parse } from 'node:path';
+
+export interface PendingOptions {
+  /** What was written cannot be made again, so it stays under a name that can be found if the process dies. */
+  keepPart?: boolean;
+}
+
+const MAX_STEM_LENGTH = 50;
 
 /** A file that is written under a temporary name, and takes its own only when it is whole. */
 export class PendingFile {
@@ -9,13 +16,14 @@ export class PendingFile {
 
   private constructor(
     private readonly handle: FileHandle,
-    private readonly temporary: string,
+    readonly temporary: string,
     private readonly destination: string,
+    readonly keepPart: boolean,
   ) {
-    process.once('exit', this.removeAtExit);
+    if (!keepPart) process.once('exit', this.removeAtExit);
   }
 
-  static async create(path: string): Promise<PendingFile> {
+  static async create(path: string, { keepPart = false }: PendingOptions = {}): Promise<PendingFile> {
     const existing = await stat(path).catch(() => undefined);
     if (existing && !existing.isFile()) {
       throw new Error(`it is ${existing.isDirectory() ? 'a folder' : 'a pipe or a device'}; choose a file`);
@@ -23,8 +31,12 @@ export class PendingFile {
     // A rename would replace a read-only file, or a link in place of its target.
     if (existing) await access(path, constants.W_OK);
     const destination = existing ? await realpath(path) : path;
-    const temporary = join(dirname(destination), `subslot-${randomBytes(6).toString('hex')}.part`);
-    return new PendingFile(await open(temporary, 'wx', existing?.mode), temporary, destination);
+    const tag = randomBytes(6).toString('hex');
+    const name = keepPart
+      ? `${parse(destination).name.slice(0, MAX_STEM_LENGTH)}-${tag}.part.wav`
+      : `subslot-${tag}.part`;
+    const temporary = join(dirname(destination), name);
+    return new PendingFile(await open(temporary, 'wx', existing?.mode), temporary, destination, keepPart);
   }
 
   async write(bytes: Uint8Array, offset: number): Promise<void> {

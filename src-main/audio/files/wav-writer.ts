@@ -1,6 +1,6 @@
 import { fileError, type SubslotError } from '../../errors';
 import { encodePcm } from '../pcm';
-import { PendingFile } from './pending-file';
+import { PendingFile, type PendingOptions } from './pending-file';
 import { type WavFormat, wavHeader } from './wav-header';
 
 export type { WavFormat };
@@ -32,10 +32,10 @@ export class WavWriter {
     this.staging = new Int32Array(PIECE_SAMPLES - (PIECE_SAMPLES % format.channels));
   }
 
-  static async create(path: string, format: WavFormat): Promise<WavWriter> {
+  static async create(path: string, format: WavFormat, options?: PendingOptions): Promise<WavWriter> {
     let file: PendingFile | undefined;
     try {
-      file = await PendingFile.create(path);
+      file = await PendingFile.create(path, options);
       // With its lengths unset, what a crash leaves behind can still be played.
       await file.write(wavHeader(format, 0), 0);
       return new WavWriter(path, format, file);
@@ -43,6 +43,10 @@ export class WavWriter {
       await file?.discard();
       throw fileError(error, 'write', path);
     }
+  }
+
+  get partPath(): string {
+    return this.file.temporary;
   }
 
   /**
@@ -125,7 +129,7 @@ export class WavWriter {
       await this.file.write(wavHeader(this.format, this.savedFrames), 0);
       await this.file.commit(end + (end % 2));
     } catch (error) {
-      await this.file.discard();
+      if (!this.file.keepPart) await this.file.discard();
       throw fileError(error, 'write', this.path);
     }
   }

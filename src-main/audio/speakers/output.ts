@@ -2,6 +2,17 @@ import type { StreamFormat } from './portaudio-child';
 
 export type OutputKind = 'portaudio' | 'web-audio' | 'none';
 
+export interface OpenSpeakers {
+  kind: OutputKind;
+  /** PortAudio's name for the device, `Web Audio` or `none`. */
+  name: string;
+  rateHz: number;
+  channels: number;
+  bufferMs: number;
+  /** The rate that is converted to theirs, if they cannot run at it. */
+  convertedFromHz: number | null;
+}
+
 /** Carries chunks to a device, which answers each with a status byte through `AudioOutput.acknowledge`. */
 export interface OutputLink {
   send(chunk: Uint8Array): void;
@@ -76,6 +87,26 @@ export class AudioOutput {
     this.link.send(this.chunks[this.sent++ % this.chunks.length].bytes);
   }
 
+  /** The last frame sent was not silent. */
+  get sounding(): boolean {
+    const { previous } = this;
+    for (let at = previous.length - this.format.channels; at < previous.length; at++)
+      if (previous[at] !== 0) return true;
+    return false;
+  }
+
+  /** Glides from the last frame sent down to zero: a step would click. */
+  sendSilence(): void {
+    const { chunk, previous } = this;
+    const { channels, chunkFrames } = this.format;
+    const end = previous.length - channels;
+    for (let index = 0; index < chunk.length; index++) {
+      const remaining = 1 - (Math.floor(index / channels) + 1) / chunkFrames;
+      chunk[index] = previous[end + (index % channels)] * remaining;
+    }
+    this.send();
+  }
+
   acknowledge(statuses: Uint8Array): void {
     if (this.closed) return;
     this.taken = Math.min(this.sent, this.taken + statuses.length);
@@ -101,6 +132,10 @@ export class AudioOutput {
     this.end();
   }
 
+  private get previous(): Int32Array {
+    return this.chunks[(this.sent + this.chunks.length - 1) % this.chunks.length].samples;
+  }
+
   private end(): void {
     if (this.closed) return;
     this.closed = true;
@@ -115,22 +150,10 @@ export class AudioOutput {
       if (this.closed) return resolve();
       this.endSilence = resolve;
       this.onDemand = () => {
-        for (; this.hungry; this.send()) this.fillWithSilence();
+        while (this.hungry) this.sendSilence();
         if (this.taken >= last) resolve();
       };
       this.onDemand();
     });
-  }
-
-  /** Glides from the last frame sent down to zero: a step would click. */
-  private fillWithSilence(): void {
-    const { chunk, chunks } = this;
-    const { channels, chunkFrames } = this.format;
-    const previous = chunks[(this.sent + chunks.length - 1) % chunks.length].samples;
-    const end = previous.length - channels;
-    for (let index = 0; index < chunk.length; index++) {
-      const remaining = 1 - (Math.floor(index / channels) + 1) / chunkFrames;
-      chunk[index] = previous[end + (index % channels)] * remaining;
-    }
   }
 }

@@ -48,8 +48,8 @@ export class BitPerfectCheck {
     this.sent.add(samples, frames, channels, this.firstChannel + 1 < channels ? this.firstChannel : 0);
   }
 
-  addHeard(samples: Int32Array, frames: number, stride: number, first: number): void {
-    this.heard.add(samples, frames, stride, first);
+  addHeard(samples: Int32Array, frames: number, channels: number): void {
+    this.heard.add(samples, frames, channels, 0);
   }
 
   /** Null until there is enough to go on, and through silence, which any chain passes unchanged. */

@@ -1,0 +1,45 @@
+import { messageOf } from '../../errors';
+import type { Client } from '../../rpc/contract';
+import { implement } from '../../rpc/service';
+import { firstValue } from '../../rpc/state';
+import type { Feature } from '../app-context';
+import { transportContract, type TransportState } from '../contract/transport';
+
+/** Gives a new engine the playlist of the one that died. */
+async function restore(
+  { calls, topics }: Client<typeof transportContract>,
+  earlier: TransportState,
+  seconds: number,
+): Promise<void> {
+  const paths = earlier.tracks.flatMap(({ path }) => path ?? []);
+  await calls.setRoute({ route: earlier.route });
+  await calls.setRepeat({ repeat: earlier.repeat });
+  if (paths.length > 0) await calls.open({ paths });
+  const { tracks } = await firstValue(topics.state);
+  const index = earlier.tracks.findIndex(({ id }) => id === earlier.currentId);
+  if (tracks.at(index)?.path !== earlier.tracks[index].path) return;
+  await calls.select({ id: tracks[index].id });
+  await calls.setLoop({ loop: earlier.loop });
+  if (seconds > 0) await calls.seek({ seconds });
+}
+
+const feature: Feature = ({ engine, notices, options }) => {
+  const transport = engine.client(transportContract);
+  if (options.shortLived) return implement(transportContract, transport);
+  let last: TransportState | undefined;
+  let seconds = 0;
+  const stops = [
+    transport.topics.state((state) => {
+      if (last && last.engineId !== state.engineId) {
+        restore(transport, last, seconds).catch((error: unknown) =>
+          notices.post('warning', messageOf(error)),
+        );
+      }
+      last = state;
+    }),
+    transport.topics.progress((progress) => (seconds = progress.seconds)),
+  ];
+  return implement(transportContract, { ...transport, close: () => stops.forEach((stop) => stop()) });
+};
+
+export default feature;

@@ -1,0 +1,55 @@
+import type { Block } from '../../../src-device/audio-io';
+import { MICROFRAMES_PER_SECOND } from '../../../src-device/protocol/usb';
+import { Fade } from '../../audio/fade';
+import { FrameRing } from '../../audio/frame-ring';
+import type { FrameSource } from '../../audio/frame-source';
+
+const RING_SECONDS = 0.1;
+/** Per frame, once the board's audio has stopped: a step to zero would click. */
+const DECAY = 0.98;
+
+/** A pair of the board's outputs. Pulling it makes the board's time pass, so whoever pulls is the board's crystal. */
+export class BoardFeed implements FrameSource {
+  readonly channels = 2;
+  readonly ended = false;
+  private readonly ring: FrameRing;
+  private readonly fade: Fade;
+  private readonly frame = new Int32Array(2);
+
+  /** `firstChannel` counts from 0. `run` has `take` called with what the board puts out. */
+  constructor(
+    readonly rateHz: number,
+    readonly firstChannel: number,
+    start: 'open' | 'fading-in',
+    private readonly run: (microframes: number) => void,
+  ) {
+    this.ring = new FrameRing(2, Math.ceil(RING_SECONDS * rateHz));
+    this.fade = new Fade(rateHz, start);
+  }
+
+  take({ samples, stride, channels }: Block, frames: number): void {
+    const { frame, firstChannel } = this;
+    const toRight = firstChannel + 1 < channels ? 1 : 0;
+    for (let at = firstChannel; at < frames * stride; at += stride) {
+      frame[0] = samples[at];
+      frame[1] = samples[at + toRight];
+      this.ring.push(frame, 1);
+    }
+  }
+
+  pull(target: Int32Array, frames: number): number {
+    const { ring, frame } = this;
+    for (let before = -1; ring.frames < frames && ring.frames > before;) {
+      before = ring.frames;
+      this.run(Math.ceil(((frames - before) * MICROFRAMES_PER_SECOND) / this.rateHz));
+    }
+    for (let at = 2 * ring.pull(target, frames); at < 2 * frames; at += 2) {
+      target[at] = frame[0] = frame[0] * DECAY;
+      target[at + 1] = frame[1] = frame[1] * DECAY;
+    }
+    this.fade.apply(target, frames, 2);
+    return frames;
+  }
+
+  async refill(): Promise<void> {}
+}

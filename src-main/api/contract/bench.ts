@@ -17,6 +17,7 @@ export const MAX_BIT_ERROR_RATE = 0.01;
 export const CAPTURE_LINES = ['spdif-in', 'spdif-out', 'adat-in', 'i2s', 'midi-in', 'midi-out'] as const;
 export type CaptureLine = (typeof CAPTURE_LINES)[number];
 export const MAX_CAPTURE_SECONDS = 10;
+export const MAX_MIDI_BYTES = 8192;
 
 const sourceSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('generator'), generator: generatorSchema }),
@@ -94,7 +95,7 @@ export interface ClockEvent {
   kind: 'valid' | 'invalid' | 'followed';
 }
 
-export interface BoardStatus {
+export interface HardwareStatus {
   rateHz: number;
   /** False while the codec is in reset. */
   running: boolean;
@@ -138,7 +139,7 @@ export interface BenchStatus {
   /** Simulated time for which a board has run. */
   seconds: number;
   /** Null while the board is off, rebooting or in DFU mode. */
-  board: BoardStatus | null;
+  board: HardwareStatus | null;
   /** The last 50, newest first. */
   events: ClockEvent[];
 }
@@ -164,7 +165,13 @@ export const benchContract = defineContract({
     setInput: call(inputSettingsSchema.partial().extend({ input: z.enum(BENCH_INPUTS) })),
     /** `loopback` cables MIDI out to MIDI in. Without it, MIDI in has the bench's keyboard: see `sendMidi`. */
     setMidi: call(z.object({ loopback: z.boolean(), bitErrorRate }).partial()),
-    sendMidi: call(z.object({ bytes: z.array(z.int().min(0).max(255)).min(1).max(8192) })),
+    /** The keyboard plays the bytes into MIDI in. The host sends them over USB, and they leave by MIDI out. */
+    sendMidi: call(
+      z.object({
+        bytes: z.array(z.int().min(0).max(255)).min(1).max(MAX_MIDI_BYTES),
+        from: z.enum(['keyboard', 'host']).default('keyboard'),
+      }),
+    ),
     clearMidi: call(),
     /** Sends the vendor request. */
     setDsp: call(z.object({ on: z.boolean() })),

@@ -10,7 +10,7 @@ import { MICROFRAMES_PER_SECOND } from '../../../src-device/protocol/usb';
 import type {
   BenchInput,
   BenchStatus,
-  BoardStatus,
+  HardwareStatus,
   DigitalInputStatus,
   InputSettings,
 } from '../../api/contract/bench';
@@ -74,7 +74,12 @@ function digitalStatus(
   };
 }
 
-function boardStatus(board: Board, hardware: AudioHardware, wiring: Wiring, settings: Settings): BoardStatus {
+function hardwareStatus(
+  board: Board,
+  hardware: AudioHardware,
+  wiring: Wiring,
+  settings: Settings,
+): HardwareStatus {
   const { driver, clockGen, inputs, midi, rateHz } = hardware;
   const hasPll = board.usb && clockSourcesOf(board).length > 1;
   const analogue = {
@@ -126,7 +131,7 @@ function boardStatus(board: Board, hardware: AudioHardware, wiring: Wiring, sett
 export function readBenchStatus({ board, hardware, sockets }: Bench, settings: Settings): BenchStatus {
   return {
     seconds: sockets.microframes / MICROFRAMES_PER_SECOND,
-    board: board && hardware && boardStatus(board, hardware, sockets, settings),
+    board: board && hardware && hardwareStatus(board, hardware, sockets, settings),
     events: sockets.clockHistory.events(),
   };
 }

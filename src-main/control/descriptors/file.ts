@@ -7,6 +7,7 @@ import { readLimited } from '../../store/files';
 import { MAX_JSON_BYTES, parseJson } from '../../store/json-input';
 import { decodeText } from '../../store/text';
 import { CONFIGURATION_HEADER_BYTES, splitDescriptors } from './configuration';
+import { fromHexPairs, fromPastedHex } from './hex-text';
 import type { RawDescriptors } from './model';
 import { DEVICE_DESCRIPTOR_BYTES, MAX_CONFIGURATIONS } from './parse';
 
@@ -14,14 +15,8 @@ const MAX_CONFIGURATION_BYTES = 0xffff;
 
 export type { DescriptorDump };
 
-/** Plain pairs, or bytes set apart by spaces, commas or colons, with or without `0x`. */
-function fromHex(text: string): Uint8Array | null {
-  const digits = text.replace(/\b0x([\da-f])\b/gi, '0$1').replace(/\b0x|[\s,:]/gi, '');
-  return digits.length % 2 === 0 && !/[^\da-f]/i.test(digits) ? Buffer.from(digits, 'hex') : null;
-}
-
 const hex = z.string().transform((text, context) => {
-  const bytes = fromHex(text);
+  const bytes = fromHexPairs(text);
   if (bytes && bytes.length <= MAX_CONFIGURATION_BYTES) return bytes;
   context.addIssue({ code: 'custom', message: 'it must be at most 65535 pairs of hex digits' });
   return z.NEVER;
@@ -70,9 +65,9 @@ export function decodeDescriptorFile(bytes: Uint8Array, source: string): RawDesc
   } catch {
     throw unknown;
   }
-  if (text.trimStart().startsWith('{')) return parseJson(bytes, dumpSchema, source);
-  const decoded = fromHex(text);
+  const decoded = fromPastedHex(text);
   if (decoded && (isDevice(decoded) || isConfiguration(decoded))) return fromBytes(decoded);
+  if (text.trimStart().startsWith('{')) return parseJson(bytes, dumpSchema, source);
   throw unknown;
 }
 

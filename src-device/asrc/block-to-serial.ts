@@ -33,12 +33,15 @@ export class BlockToSerial {
     return this.queue.length;
   }
 
-  /** Blocks arrive late by half their length on average, so `blockFrames` centres the level. */
-  start(rateHz: number, blockFrames: number): void {
+  /**
+   * Blocks arrive late by half their length on average, so `blockFrames` centres the level. The first
+   * `runInFrames` hold the signal's abrupt start, and stay muted.
+   */
+  start(rateHz: number, blockFrames: number, runInFrames: number): void {
     this.capacityFrames = 2 * Math.round((FIFO_SECONDS * rateHz) / 2);
     this.queue.length = 0;
     this.queue.push(this.silence.byteOffset, 0, this.maxChannels, (this.capacityFrames + blockFrames) >> 1);
-    this.gain = -this.queue.length / (FADE_IN_SECONDS * rateHz);
+    this.gain = -(this.queue.length + runInFrames) / (FADE_IN_SECONDS * rateHz);
     this.gainStep = 1 / (FADE_IN_SECONDS * rateHz);
     this.flowing = true;
   }

@@ -6,7 +6,7 @@ import { loadSampleKernel, type SampleKernel } from '../kernels/samples';
 import { MAX_BLOCK_FRAMES, REFERENCE_CLOCK_HZ, REFERENCE_TICKS_PER_MICROFRAME } from '../time';
 import { BlockToSerial } from './block-to-serial';
 import { Converter } from './converter';
-import { RateDetector } from './rate-detector';
+import { MAX_DOUBTS, RateDetector } from './rate-detector';
 import { Servo } from './servo';
 import { ServoHistory } from './servo-history';
 
@@ -21,6 +21,7 @@ const MAX_RATIO = 6;
  * rate server around them. The server knows only frame counts, timestamps and the FIFO's level.
  */
 export class ConvertedInput implements InputBuffer {
+  readonly converter: Converter;
   readonly detector = new RateDetector();
   readonly servo = new Servo();
   readonly history = new ServoHistory();
@@ -32,7 +33,6 @@ export class ConvertedInput implements InputBuffer {
   excessFrames = 0;
 
   private readonly kernel: SampleKernel;
-  private readonly converter: Converter;
   private readonly fifo: BlockToSerial;
   private channels = 0;
   private gatheredFrames = 0;
@@ -44,12 +44,12 @@ export class ConvertedInput implements InputBuffer {
     this.fifo = new BlockToSerial(heap, maxChannels);
     this.converter = new Converter(heap, {
       channels: maxChannels,
-      maxInputFrames: MICROFRAMES_PER_BLOCK * MAX_BLOCK_FRAMES,
+      maxInputFrames: (MICROFRAMES_PER_BLOCK + MAX_DOUBTS) * MAX_BLOCK_FRAMES,
       maxUpRatio: MAX_RATIO,
       maxDownRatio: MAX_RATIO,
       bits: 24,
-      dither: board.asrcDither,
     });
+    this.converter.dither = board.asrcDither;
   }
 
   get locked(): boolean {
@@ -77,22 +77,17 @@ export class ConvertedInput implements InputBuffer {
     return this.fifo.capacityFrames;
   }
 
-  get clipped(): number {
-    return this.converter.clipped;
-  }
-
   write({ block, frames, timestamp }: ReceivedFrames): void {
     if (frames === 0) return;
-    this.detector.count(frames, timestamp);
+    const { converter, detector } = this;
+    const lostFrames = detector.count(frames, timestamp);
     if (!this.locked) return;
-    if (this.detector.rateHz === 0) return this.fifo.stop();
-    const { converter } = this;
-    const stride = converter.channels * 4;
-    const to = converter.input.byteOffset + this.gatheredFrames * stride;
-    this.kernel.copyFrames(to, stride, block.samples.byteOffset, block.stride * 4, block.channels, frames);
+    if (detector.rateHz === 0) return this.fifo.stop();
     this.channels = block.channels;
-    this.gatheredFrames += frames;
-    if (++this.gatheredWrites < MICROFRAMES_PER_BLOCK) return;
+    // Repeats stand in for lost frames, which keeps the timing.
+    if (lostFrames > 0) this.gather(block, 0, lostFrames);
+    this.gather(block, block.stride * 4, frames);
+    if (++this.gatheredWrites < MICROFRAMES_PER_BLOCK || detector.inDoubt) return;
     converter.steer(this.servo.offsetPpm);
     this.fifo.write(converter.output, converter.processInput(this.gatheredFrames));
     this.gatheredFrames = this.gatheredWrites = 0;
@@ -119,15 +114,20 @@ export class ConvertedInput implements InputBuffer {
     if (this.locked) this.fifo.stop();
   }
 
+  private gather(block: Block, fromStride: number, frames: number): void {
+    const stride = this.converter.channels * 4;
+    const to = this.converter.input.byteOffset + this.gatheredFrames * stride;
+    this.kernel.copyFrames(to, stride, block.samples.byteOffset, fromStride, block.channels, frames);
+    this.gatheredFrames += frames;
+  }
+
   private start(outputRateHz: number): void {
     const { rateHz, measuredHz } = this.detector;
     const offsetPpm = 1e6 * (measuredHz / rateHz - 1);
     this.converter.start(rateHz, outputRateHz, offsetPpm);
     this.servo.start(offsetPpm);
-    this.fifo.start(
-      outputRateHz,
-      Math.round((MICROFRAMES_PER_BLOCK - 1) * MICROFRAME_SECONDS * outputRateHz),
-    );
+    const blockFrames = Math.round((MICROFRAMES_PER_BLOCK - 1) * MICROFRAME_SECONDS * outputRateHz);
+    this.fifo.start(outputRateHz, blockFrames, 2 * this.converter.delayFrames);
     this.gatheredFrames = this.gatheredWrites = 0;
     this.wantedDelaySeconds = NaN;
   }

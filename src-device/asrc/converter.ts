@@ -19,8 +19,6 @@ export interface ConverterOptions {
   maxDownRatio: number;
   /** The output is rounded to this many bits; 32 unless given. */
   bits?: number;
-  /** Adds triangular noise of two steps from peak to peak before rounding. */
-  dither?: boolean;
 }
 
 /** The capacity of each queue in frames, and of the table in doubles. */
@@ -52,9 +50,11 @@ export class Converter {
   delayFrames = 0;
   /** Samples that overshot full scale and were held at it. */
   clipped = 0;
+  /** Adds triangular noise of two steps from peak to peak before rounding. */
+  dither = false;
 
   private readonly kernel: ResampleKernel;
-  private readonly noise: Int32Array | null;
+  private readonly noise: Int32Array;
   private readonly shift: number;
   private readonly first: Planes;
   private readonly middle: Planes;
@@ -65,7 +65,7 @@ export class Converter {
   private nominalStep = 1;
 
   constructor(heap: Heap, options: ConverterOptions) {
-    const { channels, maxInputFrames, bits = 32, dither = false } = options;
+    const { channels, maxInputFrames, bits = 32 } = options;
     const pairs = Math.ceil(channels / 2);
     const sizes = sizesFor(options);
     this.channels = channels;
@@ -73,8 +73,8 @@ export class Converter {
     this.kernel = loadResampleKernel(heap);
     this.input = heap.int32(maxInputFrames * channels);
     this.output = heap.int32(sizes.output * channels);
-    this.noise = dither ? heap.int32(4) : null;
-    this.noise?.set([0x2545f491, 0x6c078965, 0x1b873593, 0x4cf5ad43]);
+    this.noise = heap.int32(4);
+    this.noise.set([0x2545f491, 0x6c078965, 0x1b873593, 0x4cf5ad43]);
     this.shift = 32 - bits;
     this.first = new Planes(heap, pairs, sizes.input);
     this.middle = new Planes(heap, pairs, sizes.middle);
@@ -158,7 +158,7 @@ export class Converter {
     }
 
     const made = last.frames;
-    const noise = this.noise?.byteOffset ?? 0;
+    const noise = this.dither ? this.noise.byteOffset : 0;
     for (let pair = 0; 2 * pair < channels; pair++) {
       const to = this.output.byteOffset + 8 * pair;
       const both = Number(2 * pair + 1 < channels);

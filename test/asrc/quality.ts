@@ -88,20 +88,28 @@ function windowOf(length: number): Float64Array {
   return windows.get(length)!;
 }
 
-/** The power at the frequencies that count, against a sine of `AMPLITUDE`. */
-export function bandLevelDb(samples: ArrayLike<number>, rateHz: number, counts: (hz: number) => boolean) {
+const transforms = new Map<number, FFT>();
+
+/** Returns a function for the power at the frequencies that count, in dB against a sine of `AMPLITUDE`. */
+export function bandLevels(samples: ArrayLike<number>, rateHz: number) {
   const size = 2 ** Math.ceil(Math.log2(samples.length));
   const window = windowOf(samples.length);
   const input = new Float64Array(size);
-  window.forEach((weight, at) => (input[at] = weight * samples[at]));
-  const spectrum = new Float64Array(2 * size);
-  new FFT(size).realTransform(spectrum, input);
-  let power = 0;
-  for (let bin = 0; bin < size / 2; bin++) {
-    if (counts((bin * rateHz) / size)) power += 2 * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
+  let windowPower = 0;
+  for (let at = 0; at < samples.length; at++) {
+    input[at] = window[at] * samples[at];
+    windowPower += window[at] ** 2;
   }
-  const windowPower = window.reduce((sum, weight) => sum + weight * weight, 0);
-  return decibels(power / size / windowPower / (AMPLITUDE ** 2 / 2));
+  const spectrum = new Float64Array(2 * size);
+  if (!transforms.has(size)) transforms.set(size, new FFT(size));
+  transforms.get(size)!.realTransform(spectrum, input);
+  return (counts: (hz: number) => boolean) => {
+    let power = 0;
+    for (let bin = 0; bin < size / 2; bin++) {
+      if (counts((bin * rateHz) / size)) power += 2 * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
+    }
+    return decibels(power / size / windowPower / (AMPLITUDE ** 2 / 2));
+  };
 }
 
 /**
@@ -125,7 +133,14 @@ export function sweep(fromHz: number, toHz: number, steps: number) {
     const lines = fit ? [] : [toneHz, fromHz * (1 + OFFSET_PPM / 1e6) - toneHz];
     const above = lines.map((hz) => Math.abs(hz - toHz * Math.round(hz / toHz))).filter((hz) => hz > 20_000);
     const counts = (hz: number) => hz < 20_000 + smearHz && above.every((line) => line - hz > smearHz);
-    aliasDb = Math.max(aliasDb, bandLevelDb(fit?.rest ?? output, toHz, counts));
+    aliasDb = Math.max(aliasDb, bandLevels(fit?.rest ?? output, toHz)(counts));
   }
   return { rippleDb, aliasDb };
+}
+
+/** THD+N from 20 Hz to 20 kHz, with a notch of 20 Hz either side of the tone. */
+export function notchedThdnDb(samples: ArrayLike<number>, rateHz: number, toneHz: number): number {
+  const levelDb = bandLevels(samples, rateHz);
+  const inNotch = (hz: number) => Math.abs(hz - toneHz) <= 20;
+  return levelDb((hz) => hz >= 20 && hz <= 20_000 && !inNotch(hz)) - levelDb(inNotch);
 }

@@ -1,11 +1,9 @@
-import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createConverter } from '../../src-main/audio/convert-rate';
-import { OFFSET_PPM, PAIRS, sine, sweep, thdnDb } from '../asrc/quality';
-import { sharedPath } from '../support/files';
-import { atMost, cpuSeconds, fasterThan, type Measurement } from './measure';
+import { fitTone, OFFSET_PPM, PAIRS, sine, sweep, thdnDb } from '../asrc/quality';
+import { atMost, fasterThan, type Measurement } from './measure';
+import { buildPeer, subslot, type Resampler } from './resampler-peers';
 
 const TIMED_PAIRS = [
   [44_100, 48_000],
@@ -14,70 +12,78 @@ const TIMED_PAIRS = [
   [44_100, 192_000],
   [192_000, 48_000],
 ];
-const [SOXR, LIBSAMPLERATE] = ['soxr variable-rate', 'libsamplerate best'];
-const [SECONDS, BLOCK_FRAMES] = [10, 256];
+const TONES_HZ = [997, 17_997];
+const SECONDS = 10;
 
-/** Builds and runs the peers' own program. Its rows are: peer, from, to, THD+N twice, speed. */
-function runPeers(): string[][] {
-  const folder = mkdtempSync(join(tmpdir(), 'subslot-peers-'));
-  try {
-    const program = join(folder, 'peers');
-    const source = sharedPath('resampler-peers', 'peers.c');
-    const built = spawnSync('cc', ['-O2', source, '-o', program, '-lsoxr', '-lsamplerate', '-lm']);
-    if (built.status !== 0) throw new Error('they need cc, libsoxr-dev and libsamplerate0-dev.');
-    return execFileSync(program, { encoding: 'utf8' })
-      .split('\n')
-      .map((line) => line.split('\t'));
-  } catch (error) {
-    console.error(`The resampler peers were not run: ${(error as Error).message}`);
-    return [];
-  } finally {
-    rmSync(folder, { recursive: true });
+const toneName = (toneHz: number) => `THD+N at ${toneHz.toLocaleString('en')} Hz`;
+
+/** The same input, fit and clock for every converter. The speed is that of the faster of the two tones. */
+async function measure(resampler: Resampler, inputs: Int32Array[], fromHz: number, toHz: number) {
+  const thdnDbs: number[] = [];
+  let speed = 0;
+  for (const [index, toneHz] of TONES_HZ.entries()) {
+    const { output, seconds } = await resampler(inputs[index], fromHz, toHz);
+    const left = Float64Array.from({ length: 16_384 }, (_, frame) => output[2 * (toHz + frame)]);
+    thdnDbs.push(fitTone(left, toneHz / toHz).thdnDb);
+    speed = Math.max(speed, SECONDS / seconds);
   }
+  return { speed, thdnDbs };
 }
 
-/** As the peers are timed: stereo, in blocks of 256 frames, setting up included, the better of two runs. */
-async function timesRealTime(fromHz: number, toHz: number): Promise<number> {
-  const frames = fromHz * SECONDS;
-  const input = sine(frames, 997 / fromHz, 2);
-  const output = new Int32Array(2 * toHz * (SECONDS + 1));
-  const convert = () => {
-    const converter = createConverter(2, fromHz, toHz, BLOCK_FRAMES);
-    converter.steer(OFFSET_PPM);
-    for (let at = 0, made = 0; at + BLOCK_FRAMES <= frames; at += BLOCK_FRAMES) {
-      const count = converter.process(input.subarray(2 * at, 2 * (at + BLOCK_FRAMES)), BLOCK_FRAMES);
-      output.set(converter.output.subarray(0, 2 * count), 2 * made);
-      made += count;
+async function againstPeers(folder: string): Promise<Measurement[]> {
+  const peers = [
+    { name: 'soxr variable-rate', factor: 1, resampler: buildPeer('soxr', folder) },
+    { name: 'libsamplerate best', factor: 5, resampler: buildPeer('samplerate', folder) },
+  ];
+  const results: Measurement[] = [];
+  for (const [fromHz, toHz] of TIMED_PAIRS) {
+    const pair = `${fromHz / 1000} to ${toHz / 1000} kHz`;
+    const inputs = TONES_HZ.map((hz) => sine(fromHz * SECONDS, hz / (fromHz * (1 + OFFSET_PPM / 1e6)), 2));
+    const ours = await measure(subslot, inputs, fromHz, toHz);
+    for (const { name, factor, resampler } of peers) {
+      const theirs = resampler && (await measure(resampler, inputs, fromHz, toHz));
+      results.push(
+        fasterThan(`${pair}, speed`, ours.speed, { name, value: theirs?.speed ?? null }, factor),
+        ...TONES_HZ.map((toneHz, index) => ({
+          ...atMost(`${pair}, ${toneName(toneHz)}`, ours.thdnDbs[index], 'dB', -150),
+          peer: { name, value: theirs?.thdnDbs[index] ?? null },
+        })),
+      );
     }
-  };
-  return SECONDS / (await cpuSeconds(convert, 2));
+  }
+  return results;
+}
+
+function allPairs(): Measurement[] {
+  const worst = (name: string, values: number[], limit: number) =>
+    atMost(`Worst of 36 pairs, ${name}`, Math.max(...values), 'dB', limit);
+  const sweeps = PAIRS.map(([from, to]) => sweep(from, to, 200));
+  return [
+    ...TONES_HZ.map((hz) =>
+      worst(
+        toneName(hz),
+        PAIRS.map(([from, to]) => thdnDb(from, to, hz)),
+        -150,
+      ),
+    ),
+    worst(
+      'gain error to 20 kHz',
+      sweeps.map(({ rippleDb }) => rippleDb),
+      0.01,
+    ),
+    worst(
+      'aliases and images',
+      sweeps.map(({ aliasDb }) => aliasDb),
+      -150,
+    ),
+  ];
 }
 
 export default async function (): Promise<Measurement[]> {
-  const rows = runPeers();
-  const peer = (name: string, [from, to]: number[], column: number) => {
-    const row = rows.find((cells) => cells[0] === name && +cells[1] === from && +cells[2] === to);
-    return { name, value: row ? Number(row[column]) : null };
-  };
-  const results: Measurement[] = [];
-  for (const pair of TIMED_PAIRS) {
-    const name = `${pair[0] / 1000} to ${pair[1] / 1000} kHz`;
-    const speed = await timesRealTime(pair[0], pair[1]);
-    const quality = atMost(`${name}, THD+N at 17,997 Hz`, thdnDb(pair[0], pair[1], 17_997), 'dB', -150);
-    results.push(
-      fasterThan(`${name}, speed`, speed, peer(SOXR, pair, 5)),
-      fasterThan(`${name}, speed`, speed, peer(LIBSAMPLERATE, pair, 5), 5),
-      { ...quality, peer: peer(SOXR, pair, 4) },
-      { ...quality, peer: peer(LIBSAMPLERATE, pair, 4) },
-    );
+  const folder = mkdtempSync(join(tmpdir(), 'subslot-peers-'));
+  try {
+    return [...allPairs(), ...(await againstPeers(folder))];
+  } finally {
+    rmSync(folder, { recursive: true });
   }
-  const worstThdn = (toneHz: number) => Math.max(...PAIRS.map(([from, to]) => thdnDb(from, to, toneHz)));
-  const sweeps = PAIRS.map(([from, to]) => sweep(from, to, 200));
-  return [
-    ...results,
-    atMost('Worst of 36 pairs, THD+N at 997 Hz', worstThdn(997), 'dB', -150),
-    atMost('Worst of 36 pairs, THD+N at 17,997 Hz', worstThdn(17_997), 'dB', -150),
-    atMost('Worst of 36 pairs, ripple to 20 kHz', Math.max(...sweeps.map((s) => s.rippleDb)), 'dB', 0.01),
-    atMost('Worst of 36 pairs, aliases and images', Math.max(...sweeps.map((s) => s.aliasDb)), 'dB', -150),
-  ];
 }

@@ -1,0 +1,136 @@
+// The whole chain: a transmitter on its own clock, the line code, and the firmware up to its DAC.
+import { ConvertedInput } from '../../src-device/asrc/converted-input';
+import type { Board } from '../../src-device/boards/board';
+import { BUILT_IN_BOARDS } from '../../src-device/boards/built-in';
+import type { Firmware } from '../../src-device/firmware';
+import { Heap } from '../../src-device/kernels/heap';
+import { VirtualBoard } from '../../src-device/virtual-board';
+import type { GeneratorSpec } from '../../src-main/audio/generator-spec';
+import { createGenerator } from '../../src-main/audio/generators';
+import { Bench } from '../../src-main/engine/bench/bench';
+import { notchedThdnDb, PAIRS } from './quality';
+
+export const tone = (frequencyHz: number, levelDb = -1): GeneratorSpec => ({
+  kind: 'sine',
+  frequencyHz,
+  levelDb,
+});
+
+export class Chain {
+  readonly bench: Bench;
+  readonly firmware: Firmware;
+  readonly input: ConvertedInput;
+  private readonly device: VirtualBoard;
+
+  constructor(
+    toHz: number,
+    options: Partial<Board> = {},
+    private readonly socket: 'spdif' | 'adat' = 'spdif',
+  ) {
+    const heap = Heap.create(12 << 20);
+    const board = { ...BUILT_IN_BOARDS.asrc, defaultRateHz: toHz, ...options };
+    this.bench = new Bench(heap);
+    this.device = new VirtualBoard({ board, heap, sockets: this.bench.sockets });
+    // Otherwise a microframe is a whole number of timer ticks, which flatters the timestamps.
+    this.device.setHostPpm(23);
+    this.firmware = this.device.firmware!;
+    this.bench.attach(board, this.firmware.hardware);
+    this.input = this.firmware.hardware.inputs[socket]!.buffer as ConvertedInput;
+  }
+
+  get slips(): number {
+    return this.input.underruns + this.input.overruns;
+  }
+
+  plug(rateHz: number, ppm = 0, signal = tone(997)): this {
+    this.bench.plug(this.socket, createGenerator(signal, { rateHz, channels: 2 }), { ppm });
+    return this;
+  }
+
+  run(seconds: number): this {
+    for (let left = Math.round(seconds * 8000); left > 0; left--) this.device.runMicroframe();
+    return this;
+  }
+
+  /** The input's left channel: at the DAC on the converter board, and at the mixer's input on others. */
+  record(seconds: number): Int32Array {
+    const { firmware } = this;
+    const block = firmware.board.usb ? firmware.path.table.inputs : firmware.outputs;
+    const channel = firmware.board.usb ? firmware.hardware.inputs[this.socket]!.firstChannel : 0;
+    const samples = new Int32Array(Math.ceil(seconds * 200_000) + 32);
+    let made = 0;
+    for (let left = Math.round(seconds * 8000); left > 0; left--) {
+      this.device.runMicroframe();
+      for (let frame = 0; frame < firmware.frames; frame++)
+        samples[made++] = block.samples[frame * block.stride + channel];
+    }
+    return samples.subarray(0, made);
+  }
+}
+
+/** Over the fourth second after the start. */
+export function chainThdnDb(fromHz: number, toHz: number, ppm: number, toneHz: number): number {
+  const samples = new Chain(toHz).plug(fromHz, ppm, tone(toneHz)).run(3).record(1);
+  return notchedThdnDb(samples, toHz, toneHz * (1 + ppm / 1e6));
+}
+
+/** Each pair once. The offsets take turns; at the small ones, the timestamps' steps beat slowly. */
+export const CHAIN_CASES = PAIRS.map(([from, to], index) => [
+  from,
+  to,
+  [900, -900, 137, -0.7, 12][index % 5],
+]);
+
+/** The seconds from the start of a recording until its last silence of 1 ms has ended and half the level is back. */
+export function secondsToSound(samples: Int32Array, rateHz: number): number {
+  let silenceEnd = -1;
+  for (let at = 0, zeros = 0; at < samples.length; at++) {
+    zeros = samples[at] === 0 ? zeros + 1 : 0;
+    if (zeros >= rateHz / 1000) silenceEnd = at;
+  }
+  const loud = samples.findIndex((sample, at) => at > silenceEnd && Math.abs(sample) > 2 ** 30);
+  return silenceEnd < 0 || loud < 0 ? Infinity : loud / rateHz;
+}
+
+/** From the end of an impulse's frame on the line to the centre of its response, by the simulation's own time. */
+export function impulseDelaySeconds(fromHz: number, toHz: number) {
+  const chain = new Chain(toHz).plug(fromHz, 0, { kind: 'impulse', levelDb: -6, periodSeconds: 0.2 });
+  const around = chain.record(0.3).subarray(0.19 * toHz, 0.22 * toHz);
+  let [weight, moment] = [0, 0];
+  around.forEach((sample, at) => {
+    weight += sample;
+    moment += sample * at;
+  });
+  const measured = 0.19 + (moment / weight + 1) / toHz - (0.2 + 1 / fromHz);
+  return { measured, reported: chain.input.delaySeconds };
+}
+
+/** The source drifts by 1 ppm a second: up to +900 ppm, down to -900 ppm, and back, once an hour. */
+export function driftFor(seconds: number) {
+  const chain = new Chain(48_000).plug(44_100).run(1);
+  let [worstExcessFrames, unsettledSeconds] = [0, 0];
+  for (let tenth = 0; tenth < seconds * 10; tenth++) {
+    chain.bench.adjust('spdif', { ppm: Math.abs(((tenth / 10 + 2700) % 3600) - 1800) - 900 });
+    chain.run(0.1);
+    worstExcessFrames = Math.max(worstExcessFrames, Math.abs(chain.input.excessFrames));
+    if (!chain.input.settled) unsettledSeconds += 0.1;
+  }
+  return { slips: chain.slips, worstExcessFrames, unsettledSeconds };
+}
+
+/** The greatest second difference. A click or a burst of noise raises it far above that of a low tone. */
+export function sharpestBend(samples: Int32Array): number {
+  let sharpest = 0;
+  for (let at = 2; at < samples.length; at++) {
+    sharpest = Math.max(sharpest, Math.abs(samples[at] - 2 * samples[at - 1] + samples[at - 2]));
+  }
+  return sharpest;
+}
+
+/** Changes the source's rate under a 997 Hz tone. `bend` is the sharpest that follows, over the tone's own. */
+export function changeRate(fromHz: number, nextHz: number, toHz: number) {
+  const chain = new Chain(toHz).plug(fromHz, 900).run(0.1);
+  const own = sharpestBend(chain.record(0.0503));
+  const samples = chain.plug(nextHz, -900).record(0.4);
+  return { seconds: secondsToSound(samples, toHz), bend: sharpestBend(samples) / own, slips: chain.slips };
+}

@@ -1,0 +1,121 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import {
+  type ConvertedInputName,
+  converterContract,
+  type ConverterStatus,
+} from '../../src-main/api/contract/converter';
+import type { Tone } from '../components/types';
+import UiBadge from '../components/UiBadge.vue';
+import UiButton from '../components/UiButton.vue';
+import UiCallout from '../components/UiCallout.vue';
+import UiStat from '../components/UiStat.vue';
+import UiSwitch from '../components/UiSwitch.vue';
+import { useApi, useTopic } from '../composables/api';
+import { attempt } from '../composables/attempt';
+import { formatNumber, formatRate } from '../units/numbers';
+import HistoryPlot from './HistoryPlot.vue';
+import LedMatrix from './LedMatrix.vue';
+
+const props = defineProps<{ input: ConvertedInputName }>();
+
+const STATES: Record<ConverterStatus['state'], { text: string; tone: Tone }> = {
+  restarting: { text: 'Muted: changing rate', tone: 'warn' },
+  'no-signal': { text: 'Muted: no steady signal', tone: 'neutral' },
+  'out-of-range': { text: 'Muted: unknown rate', tone: 'bad' },
+  narrowing: { text: 'Settling', tone: 'accent' },
+  locked: { text: 'Locked', tone: 'good' },
+};
+const NOTHING = '–';
+
+const { calls, topics } = useApi(converterContract);
+const statuses = useTopic(topics.status);
+const status = computed(() => statuses.value?.[props.input]);
+</script>
+
+<template>
+  <div v-if="status" class="row wrap converter">
+    <div class="stack readings">
+      <div class="row wrap line">
+        <UiBadge large dot role="status" :tone="STATES[status.state].tone">{{
+          STATES[status.state].text
+        }}</UiBadge>
+        <span class="grow small muted numeric counts">
+          FIFO slips: {{ status.fifo.slips }} · Clipped samples: {{ status.clippedSamples }}
+        </span>
+        <UiSwitch
+          label="Dither to 24 bits"
+          :model-value="status.dither"
+          @update:model-value="(on) => attempt(calls.setDither({ input, on }))"
+        />
+      </div>
+      <UiCallout v-if="status.state === 'out-of-range'" tone="warn">
+        The source runs at {{ formatNumber(status.measuredHz ?? 0) }} Hz. Bring it within 1000 ppm of a
+        standard rate.
+      </UiCallout>
+      <div class="figures">
+        <UiStat label="Input">{{ status.inputRateHz ? formatRate(status.inputRateHz) : NOTHING }}</UiStat>
+        <UiStat label="Output">{{ formatRate(status.outputRateHz) }}</UiStat>
+        <UiStat label="Offset">{{
+          status.servo ? `${formatNumber(status.servo.offsetPpm, 1, true)} ppm` : NOTHING
+        }}</UiStat>
+        <UiStat label="Delay">{{
+          status.servo ? `${formatNumber(status.servo.delayMs, 2)} ms` : NOTHING
+        }}</UiStat>
+        <UiStat label="Servo loop">{{
+          status.servo ? `${formatNumber(status.servo.bandwidthHz, 2)} Hz` : NOTHING
+        }}</UiStat>
+      </div>
+      <div class="row wrap line">
+        <HistoryPlot
+          label="Ratio error"
+          unit="ppm"
+          :values="status.history.ratioErrorsPpm"
+          :step-seconds="status.history.stepSeconds"
+          :centre="0"
+          :least-span="0.1"
+          :digits="3"
+        />
+        <HistoryPlot
+          label="FIFO level"
+          unit="frames"
+          :values="status.history.fifoLevelsFrames"
+          :step-seconds="status.history.stepSeconds"
+          :centre="status.fifo.capacityFrames / 2"
+          :least-span="2"
+          :digits="1"
+        />
+      </div>
+    </div>
+    <div v-if="status.leds" class="stack">
+      <LedMatrix :rows="status.leds" />
+      <UiButton
+        title="The board's button: moves the output to its next rate"
+        @click="attempt(calls.pressButton())"
+      >
+        Next rate
+      </UiButton>
+    </div>
+  </div>
+</template>
+
+<style scoped>
+.converter {
+  align-items: flex-start;
+  gap: 1.25rem;
+}
+.readings {
+  flex: 1 1 17rem;
+}
+.line {
+  gap: 0.5rem 1rem;
+}
+.counts {
+  min-width: fit-content;
+}
+.figures {
+  display: grid;
+  grid-template-columns: repeat(auto-fit, minmax(7rem, 1fr));
+  gap: 0.5rem;
+}
+</style>

@@ -9,7 +9,7 @@ import { readDescriptors } from './descriptors/read';
 import { type Blueprint, makeBlueprint } from './discovery/blueprint';
 import { makeLayout, reasonFor, whyNoControls } from './layout';
 import { isRefusal, kindOf } from './usb-errors';
-import { fromWire, normalPath, spans, toWire } from './values';
+import { accepts, fromWire, normalPath, spans, toWire } from './values';
 import { planWrites, type Write } from './write-order';
 
 /** One control that never answers is left out; more than this, and the device is not responding. */
@@ -27,6 +27,7 @@ export class Controller {
   private readonly held = new Map<string, number>();
   private readonly refusals = new Map<string, SubslotError>();
   private knownLayout: Layout | null = null;
+  private knownValues: ControlValues | null = null;
 
   private constructor(
     readonly port: UsbPort,
@@ -36,8 +37,8 @@ export class Controller {
   }
 
   /** Reads everything and changes nothing. The port stays the caller's to close. */
-  static async open(port: UsbPort): Promise<Controller> {
-    const controller = new Controller(port, await readDescriptors(port));
+  static async open(port: UsbPort, device?: ParsedDevice): Promise<Controller> {
+    const controller = new Controller(port, device ?? (await readDescriptors(port)));
     let silent = 0;
     for (const spec of controller.blueprint.specs) {
       await controller.read(spec).catch((error: SubslotError) => {
@@ -61,8 +62,15 @@ export class Controller {
     return new Map(this.held);
   }
 
+  /** The same object until a value changes. */
   get values(): ControlValues {
-    return this.valuesOf(this.held);
+    return (this.knownValues ??= this.valuesOf(this.held));
+  }
+
+  /** The system's sound driver stands in the way of some control. */
+  get withheld(): boolean {
+    const refused = [...this.refusals.values()].some(({ kind }) => kind === 'busy');
+    return this.port.systemDriver?.bound === true && (refused || this.found.has('rate'));
   }
 
   /** Why nothing can be controlled, if so. */
@@ -70,6 +78,15 @@ export class Controller {
     if (this.found.size > 0) return null;
     const [refusal] = this.refusals.values();
     return refusal ? reasonFor(refusal) : whyNoControls(this.device);
+  }
+
+  /** Those of its values that could be set again, since a device may hold one outside its own range. */
+  restorable(values: ControlValues): ControlValues {
+    const entries = Object.entries(values).filter(([path, value]) => {
+      const control = this.found.get(path);
+      return control && accepts(control, value);
+    });
+    return Object.fromEntries(entries);
   }
 
   valuesOf(settings: Settings): ControlValues {
@@ -83,6 +100,8 @@ export class Controller {
 
   /** Reads afresh. A path may be a prefix, such as `mix.1`; none means all. */
   async get(paths: readonly string[] = []): Promise<ControlValues> {
+    if (this.problem) await this.refresh();
+    if (this.problem) throw new SubslotError(`This device has no controls. ${this.problem}`, 'unsupported');
     const prefixes = paths.map(normalPath);
     const wanted = (path: string): boolean =>
       paths.length === 0 || prefixes.some((prefix) => isUnder(path, prefix));
@@ -105,8 +124,7 @@ export class Controller {
     return new Map(
       Object.entries(values).map(([written, value]) => {
         const path = normalPath(written);
-        const control = this.found.get(path);
-        if (!control) throw this.missing(path);
+        const control = this.require(path);
         const wire = toWire(control, value, exact);
         const held = this.held.get(path) ?? wire;
         // "Off" has two wire values, and one need not replace the other.
@@ -139,7 +157,7 @@ export class Controller {
     const known = this.found.get(path);
     try {
       const control = known ?? { ...spec, locked: this.lockOf(spec), scale: await spec.readScale() };
-      this.held.set(path, await spec.read());
+      this.hold(path, await spec.read());
       this.found.set(path, control);
       this.refusals.delete(path);
     } catch (error) {
@@ -150,7 +168,18 @@ export class Controller {
       this.held.delete(path);
       this.refusals.set(path, error as SubslotError);
     }
-    if (this.found.get(path) !== known) this.knownLayout = null;
+    if (this.found.get(path) !== known) this.knownLayout = this.knownValues = null;
+  }
+
+  private hold(path: string, wire: number): void {
+    if (this.held.get(path) !== wire) this.knownValues = null;
+    this.held.set(path, wire);
+  }
+
+  private require(path: string): Control {
+    const control = this.found.get(path);
+    if (!control) throw this.missing(path);
+    return control;
   }
 
   private lockOf({ path, locked }: ControlSpec): string | null {
@@ -159,8 +188,7 @@ export class Controller {
   }
 
   private async write([path, wire]: Write): Promise<void> {
-    const control = this.found.get(path);
-    if (!control) throw this.missing(path);
+    const control = this.require(path);
     const { scale } = control;
     const asked = `${path}=${fromWire(scale, wire)}`;
     await control.write(wire).catch((error) => {
@@ -171,7 +199,7 @@ export class Controller {
       );
     });
     const held = await control.read();
-    this.held.set(path, held);
+    this.hold(path, held);
     if (fromWire(scale, held) === fromWire(scale, wire)) return;
     if (scale.kind === 'gain') {
       // Devices may round to their own steps, and hold their minimum for "off".

@@ -8,3 +8,8 @@ export function kindOf(error: unknown): string {
 export function isRefusal(error: unknown): boolean {
   return ['stalled', 'busy', 'unsupported'].includes(kindOf(error));
 }
+
+/** The device is gone or does not answer, so what it holds is no longer known. */
+export function isLoss(error: unknown): boolean {
+  return ['unplugged', 'absent', 'denied', 'timeout'].includes(kindOf(error));
+}

@@ -5,7 +5,7 @@ import { quoted } from '../store/text';
 import type { Control, Scale } from './control';
 
 /** What a route or a choice reads as when the device holds a number that means nothing. */
-export const UNKNOWN = 'unknown';
+const UNKNOWN = 'unknown';
 
 const SWITCH_WORDS = new Map([
   ...['true', 'on', 'yes', '1'].map((word) => [word, 1] as const),
@@ -32,6 +32,8 @@ export function nearestStepDb(gainDb: number, { minDb, maxDb, stepDb }: GainRang
   if (gainDb >= maxDb) return maxDb;
   return Math.min(maxDb, minDb + Math.max(0, Math.round((gainDb - minDb) / stepDb)) * stepDb);
 }
+
+const normalText = (value: ControlValue): string => String(value).trim().toLowerCase().replace(/[−–]/g, '-');
 
 function numberIn(text: string, unit: RegExp): number {
   const digits = text.replace(unit, '').trim().replace(',', '.');
@@ -71,16 +73,21 @@ function lookUp(scale: Scale, text: string, exact: boolean): number | undefined 
   }
 }
 
+/** `mix.1.18` is followed by `mix.1.19` or by `mix.2.1`. */
+function successorsOf(id: string): string[] {
+  const next = (number: string): string => String(Number(number) + 1);
+  return [id.replace(/\d+$/, next), id.replace(/(\d+)\.\d+$/, (_, row: string) => `${next(row)}.1`)];
+}
+
 /** `playback.1 to playback.10, input.1 to input.16, off` */
 export function spans(ids: string[]): string {
-  const stem = (id: string | undefined): string | undefined => id?.replace(/(\.\d+)+$/, '.');
-  const starts = ids.flatMap((id, at) => (stem(id) === stem(ids[at - 1]) ? [] : [at]));
-  return starts
-    .map((start, run) => {
-      const end = (starts[run + 1] ?? ids.length) - 1;
-      return end > start ? `${ids[start]} to ${ids[end]}` : ids[start];
-    })
-    .join(', ');
+  const runs: { first: string; last: string }[] = [];
+  for (const id of ids) {
+    const run = runs.find(({ last }) => successorsOf(last).includes(id));
+    if (run) run.last = id;
+    else runs.push({ first: id, last: id });
+  }
+  return runs.map(({ first, last }) => (first === last ? first : `${first} to ${last}`)).join(', ');
 }
 
 function allowed(scale: Scale): string {
@@ -98,9 +105,13 @@ function allowed(scale: Scale): string {
   }
 }
 
+export function accepts({ scale }: Control, value: ControlValue): boolean {
+  return lookUp(scale, normalText(value), true) !== undefined;
+}
+
 /** A gain goes to the nearest step, unless `exact` is set and the wire can carry it as it is. */
 export function toWire({ path, scale }: Control, value: ControlValue, exact = false): number {
-  const wire = lookUp(scale, String(value).trim().toLowerCase().replace(/[−–]/g, '-'), exact);
+  const wire = lookUp(scale, normalText(value), exact);
   if (wire !== undefined) return wire;
   throw new SubslotError(`${path} cannot be ${quoted(value)}; this device takes ${allowed(scale)}.`, 'range');
 }

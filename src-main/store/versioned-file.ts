@@ -4,6 +4,7 @@ import type { z } from 'zod';
 import { codeOf, fileError, messageOf, SubslotError } from '../errors';
 import { writeAtomically } from './files';
 import { jsonText, readJsonFile } from './json-input';
+import { Turns } from './turns';
 
 export const FORMAT_VERSION = 1;
 
@@ -12,7 +13,7 @@ export class VersionedFile<Schema extends z.ZodType<object>> {
   private loaded = false;
   /** Why the file must not be replaced. */
   private untouchable: SubslotError | null = null;
-  private writing: Promise<unknown> = Promise.resolve();
+  private readonly saves = new Turns();
 
   constructor(
     readonly path: string,
@@ -42,13 +43,11 @@ export class VersionedFile<Schema extends z.ZodType<object>> {
 
   /** Saves happen in the order they were asked for. Fails if the file is not `writable`. */
   save(value: z.input<Schema> & object): Promise<void> {
-    const write = this.writing.then(async () => {
+    return this.saves.take(async () => {
       if (!this.loaded) await this.load();
       if (this.untouchable) throw this.untouchable;
       await writeAtomically(this.path, jsonText({ version: FORMAT_VERSION, ...value }), { makeFolder: true });
     });
-    this.writing = write.catch(() => undefined);
-    return write;
   }
 
   private leaveAlone(failure: SubslotError): void {

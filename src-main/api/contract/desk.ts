@@ -139,7 +139,7 @@ export const deskContract = defineContract({
         hidden: z.boolean().optional(),
       }),
     ),
-    /** Hides the sources that reach no mix in use and no output, or shows every channel again. */
+    /** Hides the strips that are down in every mix that goes somewhere, or shows every channel again. */
     hideUnused: call(edit),
     showAll: call(edit),
     setMonitor: call(

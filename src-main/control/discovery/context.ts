@@ -54,8 +54,12 @@ export function ordinalNamer(): (stem: string) => string {
   };
 }
 
-/** Asks the device once, however many controls share the answer. */
+/** Asks the device once, however many controls share the answer. A failure is not kept. */
 export function once<Value>(ask: () => Promise<Value>): () => Promise<Value> {
   let answer: Promise<Value> | undefined;
-  return () => (answer ??= ask());
+  return () =>
+    (answer ??= ask().catch((error: unknown) => {
+      answer = undefined;
+      throw error;
+    }));
 }

@@ -1,0 +1,218 @@
+import { FULL_MIXER_MAX_RATE_HZ, HIGH_RATE_MIXES } from '../../../src-device/protocol/xmos';
+import type { Gain } from '../../api/contract/controls';
+import type { Bus, Desk, Strip } from '../../api/contract/desk';
+import { SubslotError } from '../../errors';
+import { plainText } from '../../store/text';
+import { nearestStepDb } from '../values';
+import {
+  type BusModel,
+  findBus,
+  isSoloed,
+  readBuses,
+  type StripModel,
+  stripStates,
+  weightChanges,
+} from './buses';
+import { Channels } from './channels';
+import { type MonitorChange, readMonitor, setMonitor } from './monitor';
+import { type OutputChange, readOutput, requireInRange, setOutput, undimmedVolumes } from './outputs';
+import { isSilent } from './pan-law';
+import { regroup } from './regroup';
+import type { DeskModel, DeskState, Edit, StripState } from './state';
+
+export interface StripChange {
+  mix: number;
+  input: number;
+  fader?: Gain;
+  pan?: number;
+  mute?: boolean;
+  solo?: boolean;
+}
+
+const withoutUndefined = <Fields extends object>(fields: Fields): Partial<Fields> =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
+
+/** One moment of a device, seen as a mixing desk. Its verbs change nothing: each returns the edit to make. */
+export class MixingDesk {
+  private readonly channels: Channels;
+  private readonly buses: BusModel[];
+
+  constructor(readonly model: DeskModel) {
+    this.channels = new Channels(model.layout, model.state);
+    this.buses = readBuses(model, this.channels);
+  }
+
+  get view(): Desk {
+    const { model, channels, buses } = this;
+    const outputs = [model.layout.outputs, model.layout.captures]
+      .flatMap((list) => channels.groupsOf(list))
+      .map((members) => readOutput(model, channels, members));
+    return {
+      looks: Object.fromEntries(channels.ids.map((id) => [id, channels.look(id)])),
+      buses: buses.map((bus): Bus => ({
+        ...channels.describe(bus.channels),
+        mixes: bus.mixes,
+        strips: bus.strips.map((strip) => this.stripView(bus, strip)),
+        destinations: outputs.filter((output) => output.channels.some((id) => this.feeds(bus, id))),
+        inactive:
+          Number(model.values.rate) > FULL_MIXER_MAX_RATE_HZ && bus.mixes[0] > HIGH_RATE_MIXES
+            ? 'Above 96 kHz only the first two mixes run; lower the rate to hear this one.'
+            : null,
+      })),
+      faderRange: buses.at(0)?.range ?? null,
+      outputs,
+      monitor: readMonitor(model, channels, buses),
+    };
+  }
+
+  /** The state without the memories that the device's values have overtaken. */
+  get settledState(): DeskState {
+    const { model, buses } = this;
+    const state = { ...model.state };
+    if (!model.layout.unavailable.volume) state.undimmed = undimmedVolumes(model);
+    if (buses.length === 0) return state;
+    return { ...state, strips: stripStates(buses), mono: buses.find(({ mono }) => mono)?.key ?? null };
+  }
+
+  setStrip({ mix, input, fader, pan, mute, solo }: StripChange): Edit {
+    const bus = findBus(this.buses, mix);
+    const target = bus.strips.find(({ inputs }) => inputs.includes(input));
+    if (!target) throw new SubslotError(`The mixer has no input ${input}; choose another.`, 'unknown');
+    const state: StripState = { ...target.state, ...withoutUndefined({ pan, mute, solo }) };
+    if (fader !== undefined) {
+      requireInRange(fader, bus.range);
+      state.fader = fader === 'off' ? fader : nearestStepDb(fader, bus.range);
+    }
+    if (pan !== undefined) delete state.shape;
+    const what =
+      fader !== undefined ? 'Level' : pan !== undefined ? 'Pan' : mute !== undefined ? 'Mute' : 'Solo';
+    const strips = bus.strips.map((strip) => (strip === target ? { ...strip, state } : strip));
+    return this.changeBus(`${what} of ${this.title(target)} in ${this.title(bus)}`, bus, strips);
+  }
+
+  clearSolo({ mix }: { mix: number }): Edit {
+    const bus = findBus(this.buses, mix);
+    const strips = bus.strips.map((strip) =>
+      strip.state.solo ? { ...strip, state: { ...strip.state, solo: false } } : strip,
+    );
+    return this.changeBus(`Solo off in ${this.title(bus)}`, bus, strips);
+  }
+
+  /** Copies faders, pans and mutes. A solo is a passing check, and is left behind. */
+  copyMix({ from, to }: { from: number; to: number }): Edit {
+    const [source, target] = [from, to].map((mix) => findBus(this.buses, mix));
+    const sameWidth = source.mixes.length === target.mixes.length;
+    const strips = target.strips.map((strip, at) => {
+      const { shape, ...state } = source.strips[at].state;
+      return { ...strip, state: { ...state, solo: false, ...(shape && sameWidth ? { shape } : {}) } };
+    });
+    return this.changeBus(`Copy of ${this.title(source)} to ${this.title(target)}`, target, strips);
+  }
+
+  send({ mix, channel }: { mix: number; channel: string }): Edit {
+    const bus = findBus(this.buses, mix);
+    this.channels.require(channel);
+    const members = this.channels.membersOf(channel);
+    const values = Object.fromEntries(
+      members.map((id, side) => [`route.${id}`, bus.channels[side] ?? bus.channels[0]]),
+    );
+    return { label: `${this.title(bus)} to ${this.title({ channels: members })}`, values };
+  }
+
+  pair({ channel, paired }: { channel: string; paired: boolean }): Edit {
+    const { model, channels, buses } = this;
+    channels.require(channel);
+    const partner = channels.partnerOf(channel);
+    if (partner === null)
+      throw new SubslotError(`${channels.look(channel).title} has no neighbour to pair with.`);
+    if (buses.some((bus) => bus.mono && bus.channels.includes(channel))) {
+      throw new SubslotError('Switch mono off before parting the mix that it folds.');
+    }
+    const left = /[13579]$/.test(channel) ? channel : partner;
+    const pairs = { ...model.state.pairs, [left]: paired };
+    const regrouped = regroup(buses, new MixingDesk({ ...model, state: { ...model.state, pairs } }).buses);
+    const strips = buses.length > 0 ? stripStates(regrouped) : model.state.strips;
+    return { label: `Pairing of ${channels.look(left).title}`, state: { pairs, strips } };
+  }
+
+  label({ channel, name, colour, hidden }: { channel: string } & DeskState['looks'][string]): Edit {
+    this.channels.require(channel);
+    const members = this.channels.membersOf(channel);
+    const changes = withoutUndefined({
+      name: name === undefined ? name : plainText(name ?? '') || null,
+      colour,
+      hidden,
+    });
+    const what = name !== undefined ? 'Name' : colour !== undefined ? 'Colour' : 'Hiding';
+    const { looks } = this.model.state;
+    return {
+      label: `${what} of ${this.title({ channels: members })}`,
+      state: { looks: { ...looks, [members[0]]: { ...looks[members[0]], ...changes } } },
+    };
+  }
+
+  hideUnused(): Edit {
+    const strips = this.buses.flatMap((bus) => bus.strips.map((strip) => ({ ...strip, bus })));
+    const routed = this.view.buses
+      .filter(({ destinations }) => destinations.length > 0)
+      .map(({ mixes }) => mixes[0]);
+    const up = strips.filter(({ bus, state }) => routed.includes(bus.mixes[0]) && state.fader !== 'off');
+    const used = new Set(up.flatMap(({ channels }) => channels.flatMap((id) => this.channels.membersOf(id))));
+    const unused = strips
+      .flatMap(({ channels }) => channels)
+      .filter((id) => !used.has(id) && !id.startsWith('mix.'));
+    return this.hide('Hiding of unused channels', unused, true);
+  }
+
+  showAll(): Edit {
+    return this.hide('Showing of all channels', Object.keys(this.model.state.looks), false);
+  }
+
+  setOutput(change: OutputChange): Edit {
+    return setOutput(this.model, this.channels, change);
+  }
+
+  setMonitor(change: MonitorChange): Edit {
+    return setMonitor(this.model, this.channels, this.buses, change);
+  }
+
+  private hide(label: string, ids: string[], hidden: boolean): Edit {
+    const looks = { ...this.model.state.looks };
+    for (const id of ids) looks[id] = { ...looks[id], hidden };
+    return { label, state: { looks } };
+  }
+
+  private changeBus(label: string, bus: BusModel, strips: StripModel[]): Edit {
+    const after = { ...bus, strips };
+    const values = weightChanges(bus, after);
+    return {
+      label,
+      values,
+      state: { strips: stripStates(this.buses.map((other) => (other === bus ? after : other))) },
+    };
+  }
+
+  private feeds(bus: BusModel, destination: string): boolean {
+    return bus.channels.includes(String(this.model.values[`route.${destination}`]));
+  }
+
+  private title({ channels }: { channels: string[] }): string {
+    return this.channels.describe(channels).title;
+  }
+
+  private stripView(bus: BusModel, { channels, inputs, weights, state }: StripModel): Strip {
+    const stem = channels[0].split('.')[0];
+    return {
+      ...this.channels.describe(channels),
+      inputs,
+      kind: stem === 'mixer' ? 'off' : (stem as Strip['kind']),
+      fader: state.fader,
+      pan: weights.flat().length > 1 ? state.pan : null,
+      mute: state.mute,
+      solo: state.solo,
+      silenced: isSoloed(bus) && !state.solo && isSilent(weights),
+      custom: state.shape !== undefined,
+      weights,
+    };
+  }
+}

@@ -1,0 +1,56 @@
+import type { Feed } from '../../rpc/contract';
+import type { UsbPort } from '../../usb/port';
+import { Controller } from '../controller';
+import type { ParsedDevice } from '../descriptors/model';
+import type { DeskModel } from '../desk/state';
+import { whileFollowed } from '../feeds';
+import { ClockWatch } from '../session/clock-watch';
+import { followChanges, pollForChanges } from '../session/follower';
+import { loadMemory, Memory } from '../session/memory';
+import { type MeterOptions, Meters } from '../session/meters';
+import { Session, type SessionEvents } from '../session/session';
+
+/** What the engine can tell of the virtual board that USB cannot. */
+export interface VirtualExtras {
+  /** Counts the changes that others have made to its controls since it booted. */
+  changes?: Feed<number>;
+  probe?: MeterOptions['probe'];
+}
+
+export interface ConnectionOptions {
+  /** The app serves one command, so a real device is never written to unasked. */
+  shortLived: boolean;
+  virtual: VirtualExtras;
+  notify(level: 'info' | 'warning', text: string): void;
+}
+
+/** All that there is for a device between being read and being let go. */
+export interface Connection {
+  session: Session;
+  memory: Memory;
+  meters: Meters;
+  clock: ClockWatch;
+  /** Following this keeps it in step with other programs. */
+  model: Feed<DeskModel>;
+}
+
+export async function connect(
+  port: UsbPort,
+  device: ParsedDevice,
+  memoryKey: string,
+  events: SessionEvents,
+  options: ConnectionOptions,
+): Promise<Connection> {
+  const warn = (text: string): void => options.notify('warning', text);
+  const { changes, probe }: VirtualExtras = port.info.virtual ? options.virtual : {};
+  const stored = await loadMemory(memoryKey, warn);
+  const session = new Session(await Controller.open(port, device), stored.saved.desk, events);
+  const memory = new Memory(session, stored, warn);
+  await memory.start({ mayWrite: !options.shortLived });
+  const onChoice = (on: boolean): void => memory.set({ meters: on });
+  const meters = await Meters.of(session, { wanted: stored.saved.meters, onChoice, warn, probe });
+  if (changes) followChanges(session, changes);
+  const { feed } = session.model;
+  const model = changes ? feed : whileFollowed(feed, (followed) => pollForChanges(session, followed));
+  return { session, memory, meters, clock: new ClockWatch(session), model };
+}

@@ -1,0 +1,201 @@
+import type { DeviceEntry, DeviceList } from '../../api/contract/devices';
+import { messageOf } from '../../errors';
+import type { Feed } from '../../rpc/contract';
+import { State } from '../../rpc/state';
+import { Turns } from '../../store/turns';
+import type { UsbBus, UsbDeviceInfo } from '../../usb/port';
+import { constant, derived, mapped, switched } from '../feeds';
+import type { Connection, ConnectionOptions } from './connection';
+import { Device } from './device';
+import { lookAlike, VIRTUAL_ID } from './identity';
+import { resolveDevice } from './resolve';
+
+/** Stands for the virtual board until it first appears on the bus. */
+const UNSEEN_VIRTUAL: UsbDeviceInfo = {
+  id: VIRTUAL_ID,
+  session: '',
+  virtual: true,
+  vendorId: 0,
+  productId: 0,
+  bcdDevice: 0,
+  manufacturer: null,
+  product: 'Subslot virtual board',
+  serial: null,
+};
+
+export interface ManagerOptions extends ConnectionOptions {
+  bus: UsbBus;
+  /** Start on the virtual board, even if a real device is there. */
+  preferVirtual: boolean;
+}
+
+/** Every device on the bus as it comes and goes, and the one that the panels show. */
+export class DeviceManager {
+  readonly list: Feed<DeviceList>;
+  readonly selected: State<Device>;
+  private readonly devices = new Map<string, Device>();
+  /** Off the list, but still saving their settings. */
+  private readonly leaving = new Set<Device>();
+  private readonly changes = new State(0);
+  private readonly scans = new Turns();
+  private started: Promise<void> | undefined;
+  private stopWatching = (): void => {};
+  private closed = false;
+
+  constructor(private readonly options: ManagerOptions) {
+    this.selected = new State(this.add(UNSEEN_VIRTUAL));
+    const list = derived([this.changes.feed, this.selected.feed], () => ({
+      devices: this.entries,
+      selected: this.selected.value.info.id,
+    }));
+    this.list = (listener) => {
+      this.openSoon();
+      return list(listener);
+    };
+    // An app that serves one command opens only what that command asks for.
+    if (!options.shortLived) queueMicrotask(() => this.openSoon());
+  }
+
+  /** Follows a part of whichever device is selected, and gives `otherwise` while that is not ready. */
+  follow<Value>(choose: (connection: Connection) => Feed<Value>, otherwise: Value): Feed<Value> {
+    const connections = switched(this.selected.feed, ({ condition }) =>
+      mapped(condition.feed, ({ connection }) => connection),
+    );
+    const feed = switched(connections, (connection) =>
+      connection ? choose(connection) : constant(otherwise),
+    );
+    return (listener) => {
+      this.openSoon();
+      return feed(listener);
+    };
+  }
+
+  /** Waits until every device has been read. */
+  async readAll(): Promise<DeviceEntry[]> {
+    await this.start();
+    await this.scan();
+    await Promise.all([...this.devices.values()].map((device) => device.open()));
+    return this.entries;
+  }
+
+  async resolve(wanted?: string): Promise<string> {
+    await this.start();
+    const there = ({ virtual, status, id }: DeviceEntry): boolean =>
+      virtual || status !== 'gone' || id === wanted;
+    return resolveDevice(this.entries.filter(there), wanted);
+  }
+
+  /** Without a name, the selected one. */
+  async find(wanted?: string): Promise<Device> {
+    await this.start();
+    if (wanted === undefined) return this.selected.value;
+    return this.devices.get(wanted) ?? this.find(await this.resolve(wanted));
+  }
+
+  async connection(wanted?: string): Promise<Connection> {
+    return (await this.find(wanted)).connection();
+  }
+
+  async select(wanted: string): Promise<void> {
+    const device = await this.find(wanted);
+    if (device !== this.selected.value) this.selected.set(device);
+    this.prune();
+  }
+
+  /** Lets go of a device for a firmware update, or takes it up again. */
+  async setHeld(wanted: string, held: boolean): Promise<void> {
+    const device = await this.find(wanted);
+    if (!held) await this.scan();
+    await device.setHeld(held);
+    if (!held && !this.options.shortLived) await device.open();
+    this.prune();
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.stopWatching();
+    await this.scans.take(() =>
+      Promise.all([...this.devices.values(), ...this.leaving].map((device) => device.close())),
+    );
+  }
+
+  private get entries(): DeviceEntry[] {
+    return [...this.devices.values()].map(({ entry }) => entry);
+  }
+
+  private add(info: UsbDeviceInfo): Device {
+    const hasTwin = (device: Device): boolean =>
+      [...this.devices.values()].some(
+        (other) => other !== device && other.present && lookAlike(other.info, device.info),
+      );
+    const device = new Device(info, { ...this.options, hasTwin });
+    this.devices.set(info.id, device);
+    const layouts = switched(device.condition.feed, ({ connection }) =>
+      connection ? mapped(connection.session.model.feed, ({ layout }) => layout) : constant(null),
+    );
+    layouts(() => this.changes.set(this.changes.value + 1));
+    return device;
+  }
+
+  private openSoon(): void {
+    this.start()
+      .then(() => this.selected.value.open())
+      .catch((error: unknown) => this.options.notify('warning', messageOf(error)));
+  }
+
+  private start(): Promise<void> {
+    return (this.started ??= this.begin().catch((error: unknown) => {
+      this.started = undefined;
+      throw error;
+    }));
+  }
+
+  private async begin(): Promise<void> {
+    const { bus, notify, preferVirtual } = this.options;
+    this.stopWatching();
+    if (this.closed) return;
+    this.stopWatching = bus.watch(() => {
+      this.scan().then(
+        (arrivals) => arrivals.forEach((device) => this.welcome(device)),
+        (error: unknown) => notify('warning', messageOf(error)),
+      );
+    });
+    const real = await this.scan();
+    if (real.length === 1 && !preferVirtual) this.selected.set(real[0]);
+  }
+
+  /** Returns the real devices that are new to the list. */
+  private scan(): Promise<Device[]> {
+    return this.scans.take(async () => {
+      if (this.closed) return [];
+      const infos = await this.options.bus.list();
+      const arrivals = infos.filter(({ id }) => !this.devices.has(id)).map((info) => this.add(info));
+      for (const device of this.devices.values()) {
+        // One that does not answer must not hold up the others.
+        void device.update(infos.find(({ id }) => id === device.info.id) ?? null);
+      }
+      if (!this.options.shortLived) for (const device of this.devices.values()) void device.open();
+      this.prune();
+      return arrivals;
+    });
+  }
+
+  /** A device that is plugged in takes the panel over only from its own absent self. */
+  private welcome(device: Device): void {
+    const shown = this.selected.value;
+    if (!shown.present && lookAlike(shown.info, device.info)) void this.select(device.info.id);
+    else if (!this.options.shortLived)
+      this.options.notify('info', `${device.name} is connected; choose it in the device menu.`);
+  }
+
+  private prune(): void {
+    for (const [id, device] of this.devices) {
+      const wanted = device.present || device.held || device.info.virtual || device === this.selected.value;
+      if (wanted) continue;
+      this.devices.delete(id);
+      this.leaving.add(device);
+      void device.close().then(() => this.leaving.delete(device));
+    }
+    this.changes.set(this.changes.value + 1);
+  }
+}

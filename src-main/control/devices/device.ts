@@ -1,0 +1,199 @@
+import type { DeviceEntry, Problem } from '../../api/contract/devices';
+import { messageOf, SubslotError } from '../../errors';
+import { State } from '../../rpc/state';
+import { plainText } from '../../store/text';
+import { Turns } from '../../store/turns';
+import type { UsbBus, UsbDeviceInfo, UsbPort } from '../../usb/port';
+import type { ParsedDevice } from '../descriptors/model';
+import { readDescriptors } from '../descriptors/read';
+import { audioClassOf, channelCount } from '../descriptors/summary';
+import { CAPABILITIES } from '../layout';
+import { kindOf } from '../usb-errors';
+import { connect, type Connection, type ConnectionOptions } from './connection';
+import { firmwareOf, memoryKeyOf, nameOf, usbIdOf } from './identity';
+import { WireLog } from './wire-log';
+
+type Condition = Pick<DeviceEntry, 'status' | 'problem'> & { connection: Connection | null };
+
+export interface DeviceOptions extends ConnectionOptions {
+  bus: UsbBus;
+  /** Whether another device on the bus cannot be told from this one. */
+  hasTwin(device: Device): boolean;
+}
+
+const VIRTUAL_GONE =
+  'The virtual board is off the USB bus: it is restarting, or is a board with no USB, such as asrc. Wait, or choose another board.';
+const HELD: Problem = { kind: 'busy', message: 'Its firmware is being updated; wait for that to end.' };
+
+/** One place on the bus and whatever is plugged in there. Its changes of state take turns. */
+export class Device {
+  readonly condition = new State<Condition>({ status: 'opening', problem: null, connection: null });
+  readonly log = new WireLog();
+  descriptors: ParsedDevice | null = null;
+  /** Whether the bus lists it. */
+  present = false;
+  /** Let go for a firmware update. */
+  held = false;
+  private port: UsbPort | null = null;
+  private takenOver = false;
+  private readonly turns = new Turns();
+
+  constructor(
+    public info: UsbDeviceInfo,
+    private readonly options: DeviceOptions,
+  ) {}
+
+  get name(): string {
+    return nameOf(this.info, this.descriptors);
+  }
+
+  get entry(): DeviceEntry {
+    const { info, descriptors } = this;
+    const { status, problem, connection } = this.condition.value;
+    const controller = connection?.session.controller;
+    const offered = controller?.withheld && this.port?.systemDriver?.canTakeOver;
+    const able = CAPABILITIES.filter((capability) =>
+      capability === 'meters'
+        ? connection?.meters.status.value.support !== 'none'
+        : !controller?.layout.unavailable[capability],
+    );
+    return {
+      id: info.id,
+      name: this.name,
+      manufacturer: plainText(info.manufacturer ?? '') || (descriptors?.manufacturer ?? null),
+      usbId: usbIdOf(info),
+      serial: plainText(info.serial ?? '') || (descriptors?.serial ?? null),
+      firmware: firmwareOf(info),
+      virtual: info.virtual,
+      status,
+      problem: controller?.problem
+        ? { kind: offered ? 'busy' : 'unsupported', message: controller.problem }
+        : problem,
+      audioClass: descriptors && audioClassOf(descriptors),
+      playbackChannels: descriptors ? channelCount(descriptors, 'out') : 0,
+      captureChannels: descriptors ? channelCount(descriptors, 'in') : 0,
+      capabilities: connection ? able : [],
+      takeOver: this.takenOver ? 'active' : offered ? 'offered' : 'needless',
+    };
+  }
+
+  /** The bus now has `info` here, or nothing. What has just appeared is not read until it is asked for. */
+  async update(info: UsbDeviceInfo | null): Promise<void> {
+    const { present } = this;
+    if (info && present && info.session === this.info.session) return;
+    if (!info && !present && this.condition.value.status !== 'opening') return;
+    this.present = info !== null;
+    this.info = info ?? this.info;
+    if (info) this.descriptors = null;
+    await this.turns.take(() => this.letGo());
+  }
+
+  /** Reads it if it has not been read. With `retry`, also if that failed before. */
+  open(retry = false): Promise<void> {
+    return this.turns.take(async () => {
+      const { status } = this.condition.value;
+      if (status === 'opening' || (retry && (status === 'failed' || status === 'gone'))) await this.read();
+    });
+  }
+
+  /** Fails with the reason why it is not ready. */
+  async connection(): Promise<Connection> {
+    if (!this.condition.value.connection) await this.open(true);
+    const { connection, problem } = this.condition.value;
+    if (connection) return connection;
+    throw new SubslotError(problem?.message ?? this.absence.message, problem?.kind ?? 'absent');
+  }
+
+  reopen(): Promise<void> {
+    return this.turns.take(async () => {
+      // Closing the port would hand the device back to the system's driver.
+      await (this.takenOver ? this.disconnect() : this.letGo());
+      await this.read();
+    });
+  }
+
+  async setTakenOver(takenOver: boolean): Promise<void> {
+    if (takenOver) await this.connection();
+    await this.turns.take(async () => {
+      const driver = this.port?.systemDriver;
+      if (!driver || takenOver === this.takenOver || (takenOver && !driver.bound)) return;
+      if (!driver.canTakeOver) throw new SubslotError(driver.limit, 'unsupported');
+      await this.disconnect();
+      try {
+        await (takenOver ? driver.takeOver() : driver.handBack());
+        this.takenOver = takenOver;
+      } finally {
+        await this.read();
+      }
+    });
+  }
+
+  setHeld(held: boolean): Promise<void> {
+    const changed = held !== this.held;
+    this.held = held;
+    return this.turns.take(async () => {
+      if (changed) await this.letGo();
+    });
+  }
+
+  close(): Promise<void> {
+    this.present = false;
+    return this.turns.take(() => this.letGo());
+  }
+
+  private get absence(): Problem {
+    if (this.info.virtual) return { kind: 'absent', message: VIRTUAL_GONE };
+    return { kind: 'unplugged', message: `${this.name} was unplugged; plug it in again.` };
+  }
+
+  private async read(): Promise<void> {
+    if (this.held || !this.present) return;
+    const { info, log, options } = this;
+    this.condition.set({ status: 'opening', problem: null, connection: null });
+    try {
+      const port = (this.port ??= log.tap(await options.bus.open(info.id)));
+      const descriptors = (this.descriptors = await readDescriptors(port));
+      const key = memoryKeyOf(port.info, descriptors, options.hasTwin(this) ? info.id : undefined);
+      const events = {
+        polling: (active: boolean) => void (log.polling = active),
+        lost: (error: unknown) => void this.turns.take(async () => this.port === port && this.fail(error)),
+      };
+      const connection = await connect(port, descriptors, key, events, options);
+      this.condition.set({ status: 'ready', problem: null, connection });
+    } catch (error) {
+      await this.fail(error);
+    }
+  }
+
+  private async fail(error: unknown): Promise<void> {
+    const kind = kindOf(error);
+    const gone = kind === 'unplugged' || kind === 'absent';
+    await this.letGo(
+      gone
+        ? { status: 'gone', problem: this.absence }
+        : { status: 'failed', problem: { kind, message: messageOf(error) } },
+    );
+  }
+
+  /** Closes the port, which also hands the device back to the system's driver. */
+  private async letGo(outcome = this.restingCondition): Promise<void> {
+    const { port } = this;
+    await this.disconnect(outcome);
+    this.port = null;
+    await port?.close().catch((error: unknown) => this.options.notify('warning', messageOf(error)));
+    this.takenOver = false;
+    this.condition.update({});
+  }
+
+  private get restingCondition(): Omit<Condition, 'connection'> {
+    if (this.held) return { status: 'held', problem: HELD };
+    return this.present ? { status: 'opening', problem: null } : { status: 'gone', problem: this.absence };
+  }
+
+  private async disconnect(outcome = this.restingCondition): Promise<void> {
+    const { connection } = this.condition.value;
+    this.condition.set({ ...outcome, connection: null });
+    await connection?.session.close();
+    await connection?.memory.flushOrWarn();
+  }
+}

@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto';
+import { plainText } from '../../store/text';
+import type { UsbDeviceInfo } from '../../usb/port';
+import type { ParsedDevice } from '../descriptors/model';
+import { channelCount } from '../descriptors/summary';
+
+export const VIRTUAL_ID = 'virtual';
+
+const hex4 = (number: number): string => number.toString(16).padStart(4, '0');
+
+function digest(...parts: (string | Uint8Array)[]): string {
+  return parts
+    .reduce((hash, part) => hash.update(part), createHash('sha256'))
+    .digest('hex')
+    .slice(0, 8);
+}
+
+export const usbIdOf = ({ vendorId, productId }: Pick<UsbDeviceInfo, 'vendorId' | 'productId'>): string =>
+  `${hex4(vendorId)}:${hex4(productId)}`;
+
+/** bcdDevice 0x0530 is `5.30`. */
+export const firmwareOf = ({ bcdDevice }: UsbDeviceInfo): string =>
+  hex4(bcdDevice).replace(/^0?(..?)(..)$/, '$1.$2');
+
+export function nameOf(info: UsbDeviceInfo, device: ParsedDevice | null): string {
+  return plainText(info.product ?? '') || (device?.product ?? `USB device ${usbIdOf(info)}`);
+}
+
+/** Equal for two devices only if they declare the very same controls. */
+export function modelOf(device: ParsedDevice): string {
+  return `${usbIdOf(device)}-${digest(device.raw.device, ...device.raw.configurations)}`;
+}
+
+/** Whether they could be one device at two times. Many have no serial number, or all the same one. */
+export function lookAlike(a: UsbDeviceInfo, b: UsbDeviceInfo): boolean {
+  return (
+    a.virtual === b.virtual && usbIdOf(a) === usbIdOf(b) && a.serial === b.serial && a.product === b.product
+  );
+}
+
+/** Names a device's saved settings, in any port and after a firmware update. `port` tells twins apart. */
+export function memoryKeyOf(info: UsbDeviceInfo, device: ParsedDevice, port?: string): string {
+  // Board files may share a name and ids.
+  const channels = info.virtual ? [channelCount(device, 'out'), channelCount(device, 'in')] : [];
+  const details = JSON.stringify([device.product, device.serial, channels, port]);
+  return `${info.virtual ? 'virtual-' : ''}${usbIdOf(info).replace(':', '-')}-${digest(details)}`;
+}

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { controlValueArg } from '../../api/contract/controls';
+import { decodeJson, jsonText, refuseNewer } from '../../store/json-input';
+import { isObject, validate } from '../../store/json-schema';
+import { FORMAT_VERSION } from '../../store/versioned-file';
+import { mixingSchema } from '../desk/state';
+import { MAX_CONTROLS } from '../discovery/blueprint';
+
+const controlsSchema = z
+  .record(z.string(), controlValueArg)
+  .refine(
+    (controls) => Object.keys(controls).length > 0,
+    'there is no control; list some, like "volume.out.1": -6',
+  )
+  .refine(
+    (controls) => Object.keys(controls).length <= MAX_CONTROLS,
+    `there are more than ${MAX_CONTROLS} controls; remove some`,
+  );
+
+export const presetSchema = z.strictObject({
+  version: z.literal(FORMAT_VERSION).optional(),
+  /** What it was saved from. Without it, the preset is taken to be meant for whichever device recalls it. */
+  device: z.strictObject({ name: z.string().max(200), model: z.string().max(100).optional() }).optional(),
+  controls: controlsSchema,
+  desk: z.strictObject(mixingSchema.shape).optional(),
+});
+
+export type Preset = Omit<z.output<typeof presetSchema>, 'desk'> & {
+  desk?: Partial<z.output<typeof mixingSchema>>;
+};
+
+/** A preset file, or a bare object of path to value such as `subslot get --json` prints. */
+export function decodePreset(bytes: Uint8Array, source: string): Preset {
+  const value = decodeJson(bytes, source);
+  refuseNewer(value, FORMAT_VERSION, source);
+  const isField = (key: string): boolean => Object.hasOwn(presetSchema.shape, key.trim().toLowerCase());
+  const bare = isObject(value) && !Object.keys(value).some(isField);
+  return bare ? { controls: validate(value, controlsSchema, source) } : validate(value, presetSchema, source);
+}
+
+export const encodePreset = (preset: Preset): string => jsonText({ version: FORMAT_VERSION, ...preset });

@@ -1,0 +1,82 @@
+import type { ClockState, LockEvent } from '../../api/contract/controls';
+import type { Feed } from '../../rpc/contract';
+import { State } from '../../rpc/state';
+import { derived, pause, whileFollowed } from '../feeds';
+import { kindOf } from '../usb-errors';
+import type { Session } from './session';
+
+const POLL_MS = 250;
+/** The firmware drops a change that comes while its last message is unread, so listening alone is not enough. */
+const LISTEN_MS = 1000;
+/** Keeps a device that never stops interrupting from taking every turn. */
+const MIN_GAP_MS = 10;
+const MAX_EVENTS = 50;
+
+type Watched = Pick<ClockState, 'events' | 'watchedBy'> & { valid: Record<string, boolean | null> };
+
+/** The validity of each clock source, watched while someone follows `state`. */
+export class ClockWatch {
+  readonly state: Feed<ClockState>;
+  private readonly watched = new State<Watched>({ valid: {}, events: [], watchedBy: 'polling' });
+  private watching: Promise<void> = Promise.resolve();
+
+  constructor(private readonly session: Session) {
+    const state = derived([this.watched.feed, session.model.feed], () => this.describe());
+    this.state = whileFollowed(state, (followed) => {
+      const signal = AbortSignal.any([followed, session.signal]);
+      this.watching = this.watching.then(() => this.watch(signal));
+    });
+  }
+
+  /** Polls once. A source that cannot be asked counts as not saying. */
+  async read(): Promise<void> {
+    const { session, watched } = this;
+    const valid: Watched['valid'] = {};
+    const news: LockEvent[] = [];
+    for (const { value, label, readValid } of session.controller.blueprint.clockSources) {
+      const now = (valid[value] = readValid && (await session.poll(readValid).catch(() => null)));
+      if (now !== null && watched.value.valid[value] === !now) {
+        news.push({ timeMs: Date.now(), source: value, label, valid: now });
+      }
+    }
+    watched.update({ valid, events: [...news, ...watched.value.events].slice(0, MAX_EVENTS) });
+  }
+
+  private describe(): ClockState {
+    const { valid, events, watchedBy } = this.watched.value;
+    const { clock } = this.session.model.value.values;
+    const sources = this.session.controller.blueprint.clockSources.map(({ value, label }) => ({
+      value,
+      label,
+      selected: value === clock,
+      valid: valid[value] ?? null,
+    }));
+    return { sources, locked: sources.find(({ selected }) => selected)?.valid ?? null, events, watchedBy };
+  }
+
+  private async watch(signal: AbortSignal): Promise<void> {
+    const { port, device, blueprint } = this.session.controller;
+    if (signal.aborted || !blueprint.clockSources.some(({ readValid }) => readValid)) return;
+    const audio = device.functions.find(({ interruptEndpoint }) => interruptEndpoint);
+    const claim = async (number: number): Promise<boolean> =>
+      !port.systemDriver?.bound &&
+      port.claimInterface(number).then(
+        () => true,
+        () => false,
+      );
+    const claimed = audio && (await claim(audio.interface));
+    let endpoint = claimed ? audio.interruptEndpoint : null;
+    let waitMs: number;
+    do {
+      this.watched.update({ watchedBy: endpoint ? 'interrupt' : 'polling' });
+      await this.read();
+      waitMs = endpoint ? MIN_GAP_MS : POLL_MS;
+      if (!endpoint || signal.aborted) continue;
+      // The message names no control and carries no value, so every source is read again.
+      await port.transferIn(endpoint.address, endpoint.maxPacketBytes, LISTEN_MS).catch((error: unknown) => {
+        if (kindOf(error) !== 'timeout') endpoint = null;
+      });
+    } while (await pause(waitMs, signal));
+    if (claimed) await port.releaseInterface(audio.interface).catch(() => {});
+  }
+}

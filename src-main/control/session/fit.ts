@@ -1,0 +1,28 @@
+import type { ControlValues } from '../../api/contract/controls';
+import { messageOf } from '../../errors';
+import type { Controller } from '../controller';
+import { kindOf } from '../usb-errors';
+
+export interface Fit {
+  /** The values that the device can take, by their proper paths. */
+  fitting: ControlValues;
+  /** The paths among them that it does not hold now. */
+  differing: string[];
+  misfits: { path: string; kind: string; reason: string }[];
+}
+
+/** Sorts values from elsewhere, a preset or the memory, by what this device makes of them. */
+export function fit(controller: Controller, values: ControlValues): Fit {
+  const held = controller.settings;
+  const result: Fit = { fitting: {}, differing: [], misfits: [] };
+  for (const [written, value] of Object.entries(values)) {
+    try {
+      const [[path, wire]] = controller.resolve({ [written]: value }, true);
+      result.fitting[path] = value;
+      if (wire !== held.get(path)) result.differing.push(path);
+    } catch (error) {
+      result.misfits.push({ path: written, kind: kindOf(error), reason: messageOf(error) });
+    }
+  }
+  return result;
+}

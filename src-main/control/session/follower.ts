@@ -1,0 +1,60 @@
+import type { Feed } from '../../rpc/contract';
+import type { ControlSpec } from '../control';
+import { pause } from '../feeds';
+import type { Session } from './session';
+
+export const POLL_INTERVAL_MS = 1000;
+/** Reads in each interval: what knobs and the system's mixer move, then weights and maps. */
+const QUICK_READS = 64;
+const SLOW_READS = 24;
+
+/** One read a turn, so that a fader never waits for a sweep. */
+async function sweep(session: Session, specs: ControlSpec[], signal: AbortSignal): Promise<void> {
+  for (const spec of specs) {
+    if (signal.aborted) return;
+    // The session deals with a loss itself, and the next sweep tries again.
+    await session.poll(() => session.controller.refresh((other) => other === spec)).catch(() => {});
+  }
+}
+
+/** Each call gives the next `count` items, round and round. */
+function rotation<Item>(items: Item[], count: number): () => Item[] {
+  const order = [...items];
+  return () => {
+    const next = order.splice(0, count);
+    order.push(...next);
+    return next;
+  };
+}
+
+/** Devices do not announce what another program changes, so it is looked for until the signal aborts. */
+export async function pollForChanges(session: Session, followed: AbortSignal): Promise<void> {
+  const signal = AbortSignal.any([followed, session.signal]);
+  const { specs } = session.controller.blueprint;
+  const isSlow = ({ capability }: ControlSpec): boolean => capability === 'mixer' || capability === 'routing';
+  const quick = rotation(
+    specs.filter((spec) => !isSlow(spec)),
+    QUICK_READS,
+  );
+  const slow = rotation(specs.filter(isSlow), SLOW_READS);
+  while (await pause(POLL_INTERVAL_MS, signal)) await sweep(session, [...quick(), ...slow()], signal);
+}
+
+/** Reads everything again whenever `count` moves on from 0, until the session closes. */
+export function followChanges(session: Session, count: Feed<number>): void {
+  let [known, latest] = [0, 0];
+  let sweeping = false;
+  async function catchUp(): Promise<void> {
+    sweeping = true;
+    while (known !== latest) {
+      known = latest;
+      await sweep(session, session.controller.blueprint.specs, session.signal);
+    }
+    sweeping = false;
+  }
+  const stop = count((value) => {
+    latest = value;
+    if (!sweeping) void catchUp();
+  });
+  session.signal.addEventListener('abort', stop);
+}

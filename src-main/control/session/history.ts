@@ -1,0 +1,79 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { HistoryState } from '../../api/contract/history';
+import { State } from '../../rpc/state';
+import type { Settings } from '../control';
+import type { DeskState } from '../desk/state';
+
+export const MAX_UNDO_STEPS = 500;
+
+/** A device's wire values and its desk, or the part of them that one step changed. */
+export interface Moment {
+  settings: Settings;
+  state: Partial<DeskState>;
+}
+
+interface Step {
+  label: string;
+  before: Moment;
+  after: Moment;
+}
+
+export type Direction = keyof HistoryState;
+
+/** The part of `moment` in which `other` differs. */
+function difference(moment: Moment, other: Moment): Moment {
+  const settings = [...moment.settings].filter(([path, wire]) => (other.settings.get(path) ?? wire) !== wire);
+  const state = Object.entries(moment.state).filter(
+    ([key, value]) => !isDeepStrictEqual(value, other.state[key as keyof DeskState]),
+  );
+  return { settings: new Map(settings), state: Object.fromEntries(state) };
+}
+
+const overlay = (under: Moment, over: Moment): Moment => ({
+  settings: new Map([...under.settings, ...over.settings]),
+  state: { ...under.state, ...over.state },
+});
+
+/** A step holds only what it changed, so undoing it leaves alone what other programs have done since. */
+export class History {
+  readonly state = new State<HistoryState>({ undo: null, redo: null });
+  private readonly steps: Record<Direction, Step[]> = { undo: [], redo: [] };
+  /** The gesture that made the latest step. */
+  private gesture: string | undefined;
+
+  continues(gesture: string | undefined): boolean {
+    return gesture !== undefined && gesture === this.gesture;
+  }
+
+  record(label: string, gesture: string | undefined, from: Moment, to: Moment): void {
+    let [before, after] = [difference(from, to), difference(to, from)];
+    if (after.settings.size + Object.keys(after.state).length === 0) return;
+    const begun = this.continues(gesture) ? this.steps.undo.pop() : undefined;
+    if (begun) [before, after] = [overlay(before, begun.before), overlay(begun.after, after)];
+    this.steps.undo = [...this.steps.undo, { label, before, after }].slice(-MAX_UNDO_STEPS);
+    this.steps.redo = [];
+    this.changed(gesture);
+  }
+
+  /** The step counts as taken only once `goTo` has succeeded. */
+  async step(direction: Direction, goTo: (moment: Moment) => Promise<void>): Promise<void> {
+    const step = this.steps[direction].at(-1);
+    if (!step) return;
+    await goTo(direction === 'undo' ? step.before : step.after);
+    this.steps[direction].pop();
+    this.steps[direction === 'undo' ? 'redo' : 'undo'].push(step);
+    this.changed();
+  }
+
+  clear(): void {
+    this.steps.undo = [];
+    this.steps.redo = [];
+    this.changed();
+  }
+
+  private changed(gesture?: string): void {
+    this.gesture = gesture;
+    const [undo, redo] = [this.steps.undo, this.steps.redo].map((steps) => steps.at(-1)?.label ?? null);
+    if (undo !== this.state.value.undo || redo !== this.state.value.redo) this.state.set({ undo, redo });
+  }
+}

@@ -1,0 +1,172 @@
+import { z } from 'zod';
+import { controlValueArg, type ControlValues } from '../../api/contract/controls';
+import { type Difference, type MemoryState, RECONNECT_POLICIES } from '../../api/contract/memory';
+import { messageOf } from '../../errors';
+import type { Feed } from '../../rpc/contract';
+import { State } from '../../rpc/state';
+import { dataPath } from '../../store/home';
+import { VersionedFile } from '../../store/versioned-file';
+import { deskStateSchema, NEW_DESK } from '../desk/state';
+import { derived } from '../feeds';
+import { firstStartValues } from '../presets/starters';
+import { isLoss } from '../usb-errors';
+import { fit } from './fit';
+import type { Session } from './session';
+
+const SAVE_DELAY_MS = 300;
+
+const savedSchema = z.object({
+  policy: z.enum(RECONNECT_POLICIES).default('ask'),
+  meters: z.boolean().default(false),
+  controls: z.record(z.string(), controlValueArg).default({}),
+  desk: deskStateSchema.default(NEW_DESK),
+});
+
+type Saved = z.output<typeof savedSchema>;
+type Choices = Pick<Saved, 'policy' | 'meters'>;
+
+export interface MemoryFile {
+  file: VersionedFile<typeof savedSchema>;
+  saved: Saved;
+  exists: boolean;
+}
+
+export async function loadMemory(key: string, warn: (text: string) => void): Promise<MemoryFile> {
+  const file = new VersionedFile(dataPath('devices', `${key}.json`), savedSchema, warn);
+  const saved = await file.load();
+  return { file, saved: saved ?? savedSchema.parse({}), exists: saved !== null };
+}
+
+/** Keeps a device's settings across power-off. Nothing is kept for a device until the user changes something. */
+export class Memory {
+  readonly state: Feed<MemoryState>;
+  private readonly virtual: boolean;
+  private readonly choices: State<Choices>;
+  /** Saved values that the device does not hold: they await the user's choice, or are out of reach. */
+  private readonly awaited: State<ControlValues>;
+  private keeping: boolean;
+  private timer: NodeJS.Timeout | undefined;
+  private saving: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly session: Session,
+    private readonly stored: MemoryFile,
+    private readonly warn: (text: string) => void,
+  ) {
+    const { policy, meters, controls } = stored.saved;
+    this.virtual = session.controller.port.info.virtual;
+    this.keeping = stored.exists;
+    this.choices = new State({ policy, meters });
+    this.awaited = new State(this.worthKeeping(controls));
+    this.state = derived([this.choices.feed, this.awaited.feed], () => ({
+      policy: this.virtual ? null : this.choices.value.policy,
+      differences: this.differences,
+    }));
+  }
+
+  /** Deals with what differs as the user has chosen, then starts to keep changes. */
+  async start({ mayWrite }: { mayWrite: boolean }): Promise<void> {
+    const { session, virtual } = this;
+    if (virtual && !this.stored.exists) this.awaited.set(firstStartValues(session.controller.layout));
+    const winner = virtual ? 'saved' : this.choices.value.policy;
+    if (winner === 'device' || (winner === 'saved' && (virtual || mayWrite))) {
+      await this.resolve(winner).catch((error: unknown) => {
+        if (isLoss(error)) throw error;
+        this.warn(`The saved settings were not restored. ${messageOf(error)}`);
+      });
+    }
+    if (virtual) session.history.clear();
+    session.onEdit = (paths) => {
+      this.forget(paths);
+      this.keep();
+    };
+    let started = false;
+    session.model.feed(() => {
+      const { fitting, differing } = fit(session.controller, this.awaited.value);
+      this.forget(Object.keys(fitting).filter((path) => !differing.includes(path)));
+      if (started && (this.keeping || virtual)) this.keep();
+    });
+    started = true;
+  }
+
+  async choose(winner: 'saved' | 'device', always: boolean): Promise<void> {
+    await this.resolve(winner);
+    this.set(always ? { policy: winner } : {});
+  }
+
+  set(choices: Partial<Choices>): void {
+    this.choices.update(choices);
+    this.keep();
+  }
+
+  /** Writes now what was going to be written soon. */
+  flush(): Promise<void> {
+    if (this.timer === undefined) return this.saving.catch(() => {});
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    return (this.saving = this.stored.file.save(this.toSave));
+  }
+
+  async flushOrWarn(): Promise<void> {
+    // A file that must be left alone was reported when it was loaded.
+    await this.flush().catch((error: unknown) => this.stored.file.writable && this.warn(messageOf(error)));
+  }
+
+  private get differences(): Difference[] {
+    const { controller } = this.session;
+    const { fitting, differing } = fit(controller, this.awaited.value);
+    return differing.map((path) => ({
+      path,
+      label: controller.layout.controls[path].label,
+      saved: fitting[path],
+      actual: controller.values[path],
+    }));
+  }
+
+  /** The faders under mute, solo, dim and mono, which belong with the saved values. */
+  private get savedPositions(): Partial<Saved['desk']> {
+    const { strips, undimmed, mono } = this.stored.saved.desk;
+    return { strips, undimmed, mono };
+  }
+
+  private get toSave(): Saved {
+    const { controller, model } = this.session;
+    const { state, values } = model.value;
+    return {
+      ...this.choices.value,
+      controls: { ...this.worthKeeping(controller.restorable(values)), ...this.awaited.value },
+      desk: this.differences.length > 0 ? { ...state, ...this.savedPositions } : state,
+    };
+  }
+
+  /** A real device's rate belongs to whatever plays through it. */
+  private worthKeeping(values: ControlValues): ControlValues {
+    return Object.fromEntries(
+      Object.entries(values).filter(([path]) => this.virtual || !/^rate\b/.test(path)),
+    );
+  }
+
+  private async resolve(winner: 'saved' | 'device'): Promise<void> {
+    const { fitting, differing } = fit(this.session.controller, this.awaited.value);
+    if (winner === 'saved' && differing.length > 0) {
+      const values = Object.fromEntries(differing.map((path) => [path, fitting[path]]));
+      await this.session.edit(() => ({
+        label: 'Restoring of the saved settings',
+        values,
+        state: this.savedPositions,
+      }));
+    }
+    this.forget(Object.keys(fitting));
+  }
+
+  private forget(paths: string[]): void {
+    const entries = Object.entries(this.awaited.value);
+    const left = entries.filter(([path]) => !paths.includes(path));
+    if (entries.length > 0) this.awaited.set(Object.fromEntries(left));
+  }
+
+  private keep(): void {
+    this.keeping = true;
+    this.timer ??= setTimeout(() => void this.flushOrWarn(), SAVE_DELAY_MS);
+  }
+}

@@ -1,0 +1,174 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { State } from '../../rpc/state';
+import { Turns } from '../../store/turns';
+import { UsbError } from '../../usb/port';
+import type { Controller } from '../controller';
+import { MixingDesk } from '../desk/mixing-desk';
+import type { DeskModel, DeskState, Edit } from '../desk/state';
+import { isLoss, kindOf } from '../usb-errors';
+import { normalPath } from '../values';
+import { type Direction, History, type Moment } from './history';
+
+/** Long enough for a device's gain ramps to end. */
+const SETTLE_MS = 30;
+
+/** Works an edit out from the desk as it is when its turn comes. It may be called twice. */
+export type EditMaker = (desk: MixingDesk) => Edit;
+
+export interface EditOptions {
+  gesture?: string;
+  /** What the edit moves. While it waits, the gesture's next edit of the same target takes its place. */
+  target?: string;
+}
+
+export interface SessionEvents {
+  /** Brackets routine polling. */
+  polling(active: boolean): void;
+  /** The device is gone, or has stopped answering. The session is then closed. */
+  lost(error: UsbError): void;
+}
+
+/** An open device as a desk with a history. All that reaches the device through here takes turns. */
+export class Session {
+  readonly model: State<DeskModel>;
+  readonly history = new History();
+  /** Told of each change that the user made, with the paths that it named. */
+  onEdit: (paths: string[]) => void = () => {};
+  private readonly turns = new Turns();
+  private readonly closing = new AbortController();
+  private waiting: { key: string; make: EditMaker; done: Promise<void> } | null = null;
+
+  constructor(
+    readonly controller: Controller,
+    state: DeskState,
+    private readonly events: SessionEvents,
+  ) {
+    this.model = new State(this.modelWith(state));
+  }
+
+  get desk(): MixingDesk {
+    return new MixingDesk(this.model.value);
+  }
+
+  /** Aborts when the session closes. */
+  get signal(): AbortSignal {
+    return this.closing.signal;
+  }
+
+  /** Gives `task` the device to itself, and publishes what it read. */
+  turn<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.turns.take(async () => {
+      this.signal.throwIfAborted();
+      try {
+        return await task();
+      } catch (error) {
+        if (isLoss(error)) await this.recover(error as UsbError);
+        throw error;
+      } finally {
+        this.publish();
+      }
+    });
+  }
+
+  /** A turn for routine polling. */
+  poll<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.turn(() => {
+      this.events.polling(true);
+      return task().finally(() => this.events.polling(false));
+    });
+  }
+
+  /** All or nothing, as long as the device stays. */
+  edit(make: EditMaker, { gesture, target }: EditOptions = {}): Promise<void> {
+    const key = JSON.stringify([gesture, target]);
+    if (gesture !== undefined && this.waiting?.key === key) {
+      this.waiting.make = make;
+      return this.waiting.done;
+    }
+    const done: Promise<void> = this.turn(() => {
+      if (this.waiting === job) this.waiting = null;
+      return this.perform(job.make, gesture);
+    });
+    const job = (this.waiting = { key, make, done });
+    return done;
+  }
+
+  step(direction: Direction): Promise<void> {
+    this.waiting = null;
+    return this.turn(() =>
+      this.history.step(direction, async (moment) => {
+        await this.controller.refresh(({ path }) => moment.settings.has(path));
+        await this.goTo(moment);
+      }),
+    );
+  }
+
+  /** Changes the desk's state without making an undo step. */
+  note(state: Partial<DeskState>): void {
+    this.publish(state);
+    this.onEdit([]);
+  }
+
+  /** Lets what was asked for finish first. */
+  close(): Promise<void> {
+    const closed = new UsbError('The device was closed meanwhile; try again.', 'absent');
+    return this.turns.take(() => this.closing.abort(closed));
+  }
+
+  private get moment(): Moment {
+    return { settings: this.controller.settings, state: this.model.value.state };
+  }
+
+  private async perform(make: EditMaker, gesture: string | undefined): Promise<void> {
+    const { controller, history } = this;
+    // Another program may have moved these controls since they were last read.
+    if (!history.continues(gesture)) {
+      const paths = new Set(Object.keys(make(this.desk).values ?? {}).map(normalPath));
+      await controller.refresh(({ path }) => paths.has(path));
+      this.publish();
+    }
+    const { label, values = {}, state = {} } = make(this.desk);
+    const before = this.moment;
+    await this.goTo({ settings: controller.resolve(values, true), state });
+    history.record(label, gesture, before, this.moment);
+  }
+
+  private async goTo({ settings, state }: Moment): Promise<void> {
+    const { controller } = this;
+    const settle = (): Promise<void> => delay(SETTLE_MS);
+    const back = new Map([...controller.settings].filter(([path]) => settings.has(path)));
+    try {
+      await controller.apply(settings, settle);
+    } catch (error) {
+      if (isLoss(error)) throw error;
+      await controller.apply(back, settle).catch((second: unknown) => {
+        if (isLoss(second)) throw second;
+      });
+      throw error;
+    }
+    this.publish(state);
+    this.onEdit([...settings.keys()]);
+  }
+
+  /** After a time-out nobody knows what the device took, so everything is read again. */
+  private async recover(error: UsbError): Promise<void> {
+    try {
+      if (kindOf(error) !== 'timeout') throw error;
+      await this.controller.refresh();
+    } catch (loss) {
+      this.closing.abort(loss);
+      this.events.lost(loss as UsbError);
+    }
+  }
+
+  private modelWith(state: DeskState): DeskModel {
+    const { layout, values } = this.controller;
+    return { layout, values, state: new MixingDesk({ layout, values, state }).settledState };
+  }
+
+  private publish(changes?: Partial<DeskState>): void {
+    const { layout, values, state } = this.model.value;
+    const same = layout === this.controller.layout && values === this.controller.values;
+    if (!this.signal.aborted && (changes || !same)) this.model.set(this.modelWith({ ...state, ...changes }));
+  }
+}

@@ -23,6 +23,7 @@ import {
 import type { StringIndices } from './strings';
 
 const CATEGORY_IO_BOX = 0x08;
+const NO_CONTROLS = 0x00;
 const PROGRAMMABLE = 0x03;
 const MUTE_AND_VOLUME = 0x0f;
 const RATE_AND_VALIDITY = 0x07;
@@ -58,6 +59,7 @@ function clocks(board: Board, names: StringIndices): number[] {
   ];
 }
 
+/** XMOS declares an enable switch here. Linux would show it, and restoring it would overwrite the first route. */
 function routingMap(id: number, sources: number[], channels: number): number[] {
   return classDescriptor(
     ControlSubtype.extensionUnit,
@@ -66,7 +68,7 @@ function routingMap(id: number, sources: number[], channels: number): number[] {
     sources.length,
     sources,
     cluster(channels, 0),
-    PROGRAMMABLE,
+    NO_CONTROLS,
     0,
   );
 }

@@ -4,6 +4,8 @@ import { INTERRUPT_MESSAGE_BYTES } from '../descriptors/audio-class-2';
 import type { Heap } from '../kernels/heap';
 import type { MidiPort } from '../links/midi-port';
 import type { VolumePath } from '../mixer/volume-path';
+import { ClockControl } from '../protocol/audio-class';
+import { Entity } from '../protocol/xmos';
 import { NAK, STALL } from '../usb-device';
 import { CaptureStream } from './capture-stream';
 import { FeedbackMeter } from './feedback-meter';
@@ -14,8 +16,8 @@ export class EndpointBuffer {
   readonly feedback: FeedbackMeter;
   readonly playback: PlaybackStream;
   readonly capture: CaptureStream;
-  /** The clock that the host has yet to hear about, or 0. */
-  private changedClock = 0;
+  /** The clocks that the host has yet to hear about: a bit for each, counted from the internal one. */
+  private changedClocks = 0;
 
   constructor(
     heap: Heap,
@@ -48,9 +50,8 @@ export class EndpointBuffer {
       this.capture.select(capture.formats[alternate - 1] ?? null);
   }
 
-  /** A change that comes while a message is waiting is dropped. */
   raiseInterrupt(clockEntity: number): void {
-    this.changedClock ||= clockEntity;
+    this.changedClocks |= 1 << (clockEntity - Entity.internalClock);
   }
 
   receive(endpoint: number, length: number): number {
@@ -78,13 +79,18 @@ export class EndpointBuffer {
     return bytes;
   }
 
-  /** The message names the clock and carries no value: the host reads its validity again. */
+  /**
+   * The message carries no value: the host reads the validity again. XMOS leaves the control selector 0 and
+   * drops a change while another waits; either leaves Linux with a stale validity for good.
+   */
   private transmitInterrupt(): number {
-    if (this.changedClock === 0) return NAK;
+    if (this.changedClocks === 0) return NAK;
+    const clock = 31 - Math.clz32(this.changedClocks);
     this.wire.fill(0, 0, INTERRUPT_MESSAGE_BYTES);
     this.wire[1] = 1;
-    this.wire[5] = this.changedClock;
-    this.changedClock = 0;
+    this.wire[3] = ClockControl.valid;
+    this.wire[5] = Entity.internalClock + clock;
+    this.changedClocks ^= 1 << clock;
     return INTERRUPT_MESSAGE_BYTES;
   }
 }

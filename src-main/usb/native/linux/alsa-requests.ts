@@ -2,6 +2,7 @@
 import {
   AUDIO_PROTOCOL_2,
   AudioSubclass,
+  Class1ControlSubtype,
   Class1Request,
   Class2Request,
   ClockControl,
@@ -15,17 +16,18 @@ import type { AlsaCard } from './alsa-card';
 
 export type Card = Pick<AlsaCard, 'bindings' | 'element' | 'write' | 'openRatesHz' | 'offeredRatesHz'>;
 
-function isClockRate({ index, value }: SetupPacket, settings: Setting[]): boolean {
-  return (
-    value >> 8 === ClockControl.rate &&
-    settings.some(
-      ({ interfaceNumber, classCode: [, subclass, protocol], classDescriptors }) =>
-        interfaceNumber === (index & 0xff) &&
-        subclass === AudioSubclass.control &&
-        protocol === AUDIO_PROTOCOL_2 &&
-        classDescriptors.some((bytes) => bytes[2] === ControlSubtype.clockSource && bytes[3] === index >> 8),
-    )
+/** The descriptor subtype of the entity that a request addresses, numbered as in class 2. */
+function subtypeAt({ index }: SetupPacket, settings: Setting[]): number | undefined {
+  const control = settings.find(
+    ({ interfaceNumber, classCode }) =>
+      interfaceNumber === (index & 0xff) && classCode[1] === AudioSubclass.control,
   );
+  const subtype = control?.classDescriptors.find(
+    (bytes) => bytes[2] !== ControlSubtype.header && bytes[3] === index >> 8,
+  )?.[2];
+  const class1Extension =
+    control?.classCode[2] !== AUDIO_PROTOCOL_2 && subtype === Class1ControlSubtype.extensionUnit;
+  return class1Extension ? ControlSubtype.extensionUnit : subtype;
 }
 
 /** The driver sets the rate for each stream that opens, so it is known only while one is open. */
@@ -89,11 +91,16 @@ export async function answerThroughAlsa(
   const { requestType, request, value, index, length } = setup;
   if ((requestType & RequestKind.mask) !== RequestKind.class) return null;
   const reading = (requestType & DIRECTION_IN) !== 0;
+  const subtype = subtypeAt(setup, settings);
   let answer: number[] | null = null;
   if ((requestType & Recipient.mask) === Recipient.endpoint) {
     if (reading && value >> 8 === ENDPOINT_RATE_CONTROL)
       answer = await readRate(card, request, index & DIRECTION_IN ? 'c' : 'p');
-  } else if (!isClockRate(setup, settings)) answer = await useControl(card, setup, data);
-  else if (reading) answer = await readRate(card, request, 'pc');
+  } else if (subtype === ControlSubtype.clockSource && value >> 8 === ClockControl.rate) {
+    if (reading) answer = await readRate(card, request, 'pc');
+  } else if (subtype !== ControlSubtype.extensionUnit) {
+    // The driver takes an XMOS routing map for an on/off switch, which would garble a route.
+    answer = await useControl(card, setup, data);
+  }
   return answer && Uint8Array.from(answer.slice(0, length));
 }

@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import type { AppOptions } from '../../api/app-context';
+import { BENCH_INPUTS, benchContract } from '../../api/contract/bench';
+import { boardContract } from '../../api/contract/board';
+import { BUS_ID, exportContract, USBIP_PORT } from '../../api/contract/export';
+import { speakersContract } from '../../api/contract/speakers';
+import { SubslotError } from '../../errors';
+import type { Api } from '../../rpc/contract';
+import { firstValue } from '../../rpc/state';
+import { hostApp } from '../host';
+import { AlreadyRunning, findRunningApp } from '../instance';
+import { onExit, untilInterrupted } from './lifetime';
+import { print, say } from './output';
+import { adopt } from './with-app';
+
+export interface ExportOptions extends AppOptions {
+  port?: number;
+  loopback?: boolean;
+}
+
+/** The app that runs, or else this command becomes it: either way the panel, `get` and `set` reach the same board. */
+async function reachApp({ board, speakers }: AppOptions): Promise<Api> {
+  const running = await findRunningApp();
+  if (!running) {
+    const host = await hostApp('web', { board, speakers });
+    adopt(host.app, host.close);
+    return host.app.api;
+  }
+  onExit(running.close);
+  const { choice } = await firstValue(running.api.client(boardContract).topics.status);
+  if (board !== undefined && board !== choice.board) throw new AlreadyRunning(running.instance);
+  if (speakers) await running.api.client(speakersContract).calls.configure({ speakers, remember: false });
+  say(`Subslot is already running (process ${running.instance.pid}); this exports its board.`);
+  return running.api;
+}
+
+async function plugLoopback(api: Api): Promise<void> {
+  const { calls, topics } = api.client(benchContract);
+  const { board } = await firstValue(topics.status, (status) => status.board !== null);
+  for (const input of BENCH_INPUTS) {
+    if (board?.inputs[input]) await calls.setInput({ input, source: { kind: 'loopback' }, plugged: true });
+  }
+  if (board?.midi) await calls.setMidi({ loopback: true });
+}
+
+export async function exportBoard({ port = USBIP_PORT, loopback, ...options }: ExportOptions): Promise<void> {
+  const interrupted = untilInterrupted();
+  const api = await reachApp(options);
+  const { calls, topics } = api.client(exportContract);
+  if (options.speakers) await api.client(speakersContract).calls.check();
+  const actualPort = await calls.start({ port });
+  const withdraw = onExit(() => calls.stop().catch(() => {}));
+  if (loopback) await plugLoopback(api);
+  const { product } = await firstValue(api.client(boardContract).topics.status);
+  print(`${product} is listening on 127.0.0.1:${actualPort} as bus id ${BUS_ID}`);
+  if (process.stderr.isTTY) {
+    say(`To plug it in, run: sudo subslot attach${actualPort === USBIP_PORT ? '' : ` --port ${actualPort}`}`);
+  }
+
+  let wasAttached = false;
+  const ended = firstValue(topics.state, ({ attached, port: now }) => {
+    if (attached !== wasAttached) say(attached ? 'A host has attached the board.' : 'The host has gone.');
+    wasAttached = attached;
+    return now !== actualPort;
+  });
+  // When the other app quits, its socket was all that kept this process alive.
+  if (await Promise.race([interrupted, ended, once(process, 'beforeExit')])) {
+    withdraw();
+    throw new SubslotError('The running Subslot has stopped the export; run this again to go on.');
+  }
+}

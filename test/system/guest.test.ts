@@ -1,0 +1,16 @@
+// Booting is slow without KVM, so every file in guest/cases shares one Linux guest. `-t NAME` runs some of them.
+import { afterAll, beforeAll, describe } from 'vitest';
+import { Guest } from './guest/guest';
+
+const cases = import.meta.glob<(guest: Guest) => void>('./guest/cases/*.ts', {
+  eager: true,
+  import: 'default',
+});
+
+const guest = new Guest();
+beforeAll(() => guest.boot());
+afterAll(() => guest.stop());
+
+for (const [path, define] of Object.entries(cases)) {
+  describe(path.replace(/.*\/|\.ts$/g, ''), () => define(guest));
+}

@@ -1,0 +1,23 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { panelUrl } from '../../../src-main/shells/instance';
+import { connectToApp } from '../../../src-main/shells/web/client';
+import { startCli } from '../../support/cli';
+import { scratchFolder } from '../../support/files';
+import type { Guest } from './guest';
+
+/**
+ * Runs the built `subslot export` on this computer until the running test ends, where the guest's `attach`
+ * finds it. `api` is that app's, as its panel sees it.
+ */
+export async function exportBoard(guest: Guest, ...args: string[]) {
+  const home = scratchFolder();
+  const server = startCli(['export', '--port', '0', '--speakers', 'none', ...args], { home });
+  guest.plug(Number(await server.waitFor(/(?<=listening on 127\.0\.0\.1:)\d+(?= )/)));
+  const { api, close } = await connectToApp(
+    panelUrl(JSON.parse(readFileSync(join(home, 'instance.json'), 'utf8'))),
+  );
+  onTestFinished(close);
+  return { api, home, server };
+}

@@ -1,7 +1,7 @@
 // Lets npm's scripts work in a fresh clone or after a pull: installs what is missing, and builds what is stale.
 // Usage: node scripts/ready.js [--build]
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const SOURCE_FOLDERS = ['src-device', 'src-main', 'src-renderer', 'scripts'];
@@ -25,6 +25,18 @@ function isStale() {
   );
   const builtMs = modifiedMs(BUILT);
   return [...SOURCE_FILES, ...inFolders].some((path) => modifiedMs(path) > builtMs);
+}
+
+/** `npm install -g git+…` links to its own temporary clone, deletes the clone, and reports success. */
+function isDoomedLink() {
+  const { _PACOTE_NO_PREPARE_: fromGit, npm_config_global_prefix: prefix = '' } = process.env;
+  const link = join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules/subslot');
+  return fromGit && existsSync(link) && realpathSync(link) === realpathSync('.');
+}
+
+if (isDoomedLink()) {
+  console.error('npm would leave a broken link; to install Subslot globally from git, add --install-links.');
+  process.exit(1);
 }
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -21,6 +21,8 @@ export function electronPackage(): string | undefined {
 }
 
 export function findElectron(): string | undefined {
+  // The command line of a packaged app runs on Electron already.
+  if (process.versions.electron) return process.execPath;
   const installed = electronPackage();
   // The installer writes path.txt last.
   const unpacked = installed && existsSync(join(installed, 'path.txt')) && join(installed, 'dist');

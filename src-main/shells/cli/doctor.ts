@@ -1,0 +1,56 @@
+import { mkdir, mkdtemp, rmdir } from 'node:fs/promises';
+import { devDependencies, version } from '../../../package.json';
+import { listAudioDevices } from '../../audio/speakers/portaudio';
+import { fileError } from '../../errors';
+import { dataPath } from '../../store/home';
+import { type UsbCheck as Check, usbChecks } from '../../usb/diagnosis';
+import { electronPackage, findElectron, hasDisplay } from '../electron/binary';
+import { resourcesFolder } from '../paths';
+
+async function checkDataFolder(): Promise<Check> {
+  const [name, folder] = ['Data folder', dataPath()];
+  try {
+    await mkdir(folder, { recursive: true });
+    await rmdir(await mkdtemp(dataPath('doctor-')));
+    return { name, ok: true, detail: folder };
+  } catch (error) {
+    return { name, ok: false, detail: `${fileError(error, 'write', folder).message} SUBSLOT_HOME moves it.` };
+  }
+}
+
+function checkElectron(): Check {
+  const program = findElectron();
+  const lacks = (cause: string, remedy: string): Check => ({
+    name: 'Electron',
+    ok: false,
+    detail: `${cause}, so the panel opens in the browser; ${remedy}.`,
+  });
+  if (!program && !electronPackage()) {
+    const major = /\d+/.exec(devDependencies.electron)?.[0];
+    return lacks('Not installed', `install it beside Subslot: npm install -g electron@${major}`);
+  }
+  if (!hasDisplay()) return lacks('There is no display', 'start Subslot in a desktop session');
+  if (!program)
+    return lacks('Not downloaded', 'start subslot where GitHub, or ELECTRON_MIRROR, can be reached');
+  return { name: 'Electron', ok: true, detail: program };
+}
+
+async function checkAudio(): Promise<Check> {
+  const name = 'Audio output';
+  const { devices, problem } = await listAudioDevices();
+  if (problem) return { name, ok: false, detail: `${problem} Until then the panel plays through Web Audio.` };
+  const outputs = devices.filter((device) => device.outputs > 0).map((device) => `"${device.name}"`);
+  return { name, ok: true, detail: `PortAudio has ${outputs.join(', ')}.` };
+}
+
+/** Subslot works without most of these, so one that is not `ok` is advice and no failure. */
+export async function diagnose(): Promise<Check[]> {
+  const system = `${version}, on Node ${process.versions.node}, ${process.platform} ${process.arch}`;
+  const checks = await Promise.all([
+    checkDataFolder(),
+    checkElectron(),
+    checkAudio(),
+    usbChecks(resourcesFolder),
+  ]);
+  return [{ name: 'Subslot', ok: true, detail: system }, ...checks.flat()];
+}

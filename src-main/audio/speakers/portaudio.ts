@@ -27,8 +27,7 @@ export interface PortAudioStream {
 /** The package's own entry point loads a crash handler that is tied to one version of Node. */
 function addonPath(): string {
   try {
-    const path = createRequire(import.meta.url).resolve('naudiodon/build/Release/naudiodon.node');
-    return path.replace(/\.asar(?=[\\/])/, '.asar.unpacked');
+    return createRequire(import.meta.url).resolve('naudiodon/build/Release/naudiodon.node');
   } catch {
     throw new SubslotError(NOT_INSTALLED, 'no-portaudio');
   }

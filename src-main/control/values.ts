@@ -76,7 +76,10 @@ function lookUp(scale: Scale, text: string, exact: boolean): number | undefined 
 /** `mix.1.18` is followed by `mix.1.19` or by `mix.2.1`. */
 function successorsOf(id: string): string[] {
   const next = (number: string): string => String(Number(number) + 1);
-  return [id.replace(/\d+$/, next), id.replace(/(\d+)\.\d+$/, (_, row: string) => `${next(row)}.1`)];
+  return [
+    id.replace(/(?<=\.)\d+$/, next),
+    id.replace(/(?<=\.)(\d+)\.\d+$/, (_, row: string) => `${next(row)}.1`),
+  ];
 }
 
 /** `playback.1 to playback.10, input.1 to input.16, off` */

@@ -77,6 +77,10 @@ export class ConvertedInput implements InputBuffer {
     return this.fifo.capacityFrames;
   }
 
+  get clipped(): number {
+    return this.converter.clipped;
+  }
+
   write({ block, frames, timestamp }: ReceivedFrames): void {
     if (frames === 0) return;
     const { converter, detector } = this;

@@ -22,7 +22,7 @@ export function readConverterStatus(input: ConvertedInput, hardware: AudioHardwa
     outputRateHz: hardware.rateHz,
     servo: locked ? { offsetPpm, bandwidthHz, delayMs: 1000 * input.delaySeconds } : null,
     fifo: { capacityFrames: input.capacityFrames, slips: input.underruns + input.overruns },
-    clippedSamples: converter.clipped,
+    clippedSamples: input.clipped,
     dither: converter.dither,
     leds: hardware.frontPanel && ledMatrix(hardware.rateHz, detector.rateHz, locked ? input.excessFrames : 0),
     history: {

@@ -3,7 +3,6 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { pathToFileURL } from 'node:url';
-import { parseArgs } from 'node:util';
 import { withBundle } from './bundle.js';
 
 const SUFFIX = '.bench.ts';
@@ -43,34 +42,41 @@ function printTable(title, measurements) {
   console.log(`\n${lines.map((line) => line.trimEnd()).join('\n')}`);
 }
 
-const { values, positionals } = parseArgs({ options: { json: { type: 'boolean' } }, allowPositionals: true });
 const known = readdirSync(new URL('../test/bench', import.meta.url))
   .filter((file) => file.endsWith(SUFFIX))
   .map((file) => file.slice(0, -SUFFIX.length));
-const unknown = positionals.find((filter) => !known.some((name) => name.includes(filter)));
-if (unknown !== undefined) {
-  console.error(`No benchmark is named like "${unknown}"; choose from ${known.join(', ')}.`);
+
+/** A whole name picks that benchmark; a part of one picks all that have it. */
+function named(word) {
+  const names = known.includes(word) ? [word] : known.filter((name) => name.includes(word));
+  if (names.length > 0) return names;
+  console.error(`No benchmark is named like "${word}"; use --json, or any of ${known.join(', ')}.`);
   process.exit(2);
 }
 
-const chosen = known.filter(
-  (name) => positionals.length === 0 || positionals.some((part) => name.includes(part)),
-);
+const json = process.argv.includes('--json');
+const words = process.argv.slice(2).filter((word) => word !== '--json');
+const chosen = new Set(words.length === 0 ? known : words.flatMap(named));
 const machine = {
   cpu: cpus()[0].model,
   node: process.version,
   platform: `${process.platform} ${process.arch}`,
 };
 const benchmarks = {};
-if (!values.json) console.log(`${machine.cpu}, ${machine.platform}, Node ${machine.node}`);
+const failed = [];
+if (!json) console.log(`${machine.cpu}, ${machine.platform}, Node ${machine.node}`);
 for (const name of chosen) {
   try {
     benchmarks[name] = await run(name);
-    if (!values.json) printTable(name, benchmarks[name]);
-    if (benchmarks[name].some(({ met }) => met === false)) process.exitCode = 1;
+    if (!json) printTable(name, benchmarks[name]);
+    if (benchmarks[name].some(({ met }) => met === false)) failed.push(name);
   } catch (error) {
     console.error(error.message);
-    process.exitCode = 1;
+    failed.push(name);
   }
 }
-if (values.json) console.log(JSON.stringify({ machine, benchmarks }, null, 2));
+if (json) console.log(JSON.stringify({ machine, benchmarks, failed }, null, 2));
+if (failed.length > 0) {
+  console.error(`\nFailed, or missed a target: ${failed.join(', ')}.`);
+  process.exitCode = 1;
+}

@@ -14,17 +14,19 @@ const TIMED_PAIRS = [
 ];
 const TONES_HZ = [997, 17_997];
 const SECONDS = 10;
+const RUNS = 4;
 
 const toneName = (toneHz: number) => `THD+N at ${toneHz.toLocaleString('en')} Hz`;
 
-/** The same input, fit and clock for every converter. The speed is that of the faster of the two tones. */
+/** The same input, fit and clock for every converter. The speed is that of the fastest run. */
 async function measure(resampler: Resampler, inputs: Int32Array[], fromHz: number, toHz: number) {
   const thdnDbs: number[] = [];
   let speed = 0;
-  for (const [index, toneHz] of TONES_HZ.entries()) {
+  for (let run = 0; run < RUNS; run++) {
+    const index = run % TONES_HZ.length;
     const { output, seconds } = await resampler(inputs[index], fromHz, toHz);
     const left = Float64Array.from({ length: 16_384 }, (_, frame) => output[2 * (toHz + frame)]);
-    thdnDbs.push(fitTone(left, toneHz / toHz).thdnDb);
+    thdnDbs[index] = fitTone(left, TONES_HZ[index] / toHz).thdnDb;
     speed = Math.max(speed, SECONDS / seconds);
   }
   return { speed, thdnDbs };

@@ -24,6 +24,8 @@ export const subslot: Resampler = async (input, fromHz, toHz) => {
       made += samples;
     }
   };
+  // Garbage from making the input would be collected on other threads, whose time counts too.
+  globalThis.gc?.();
   return { output, seconds: await cpuSeconds(convert, 1) };
 };
 

@@ -7,6 +7,7 @@ const BYTES = '12010002ef020140b1200400300501020302' + '6162';
 test.each([
   ['one run', BYTES.toUpperCase()],
   ['pairs over lines', '12 01 00 02 ef 02 01 40\r\nb1 20 04 00 30 05\u00a001 02\r\n03 02 61 62\r\n'],
+  ['a Markdown block', `\`\`\`c\n${BYTES}\n\`\`\``],
   ['colons', BYTES.replace(/..(?!$)/g, '$&:')],
   ['dashes', BYTES.replace(/..(?!$)/g, '$&-')],
   ['a Python string', `b'${BYTES.replace(/../g, '\\x$&')}'`],

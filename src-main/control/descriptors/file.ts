@@ -55,20 +55,20 @@ function fromBytes(bytes: Uint8Array): RawDescriptors {
 /** Takes the JSON form, Linux's sysfs `descriptors`, or those bytes in hex. `source` names it in messages. */
 export function decodeDescriptorFile(bytes: Uint8Array, source: string): RawDescriptors {
   if (isDevice(bytes) || isConfiguration(bytes)) return fromBytes(bytes);
-  const unknown = new SubslotError(
-    `${source} holds no USB descriptors; give a JSON dump, a sysfs "descriptors" file, or hex that starts with 12 01 or 09 02.`,
-    'invalid',
-  );
   let text: string;
   try {
     text = decodeText(bytes, source);
   } catch {
-    throw unknown;
+    // A comment in a legacy code page does not change the hex around it.
+    text = Buffer.from(bytes).toString('latin1');
   }
   const decoded = fromPastedHex(text);
   if (decoded && (isDevice(decoded) || isConfiguration(decoded))) return fromBytes(decoded);
   if (text.trimStart().startsWith('{')) return parseJson(bytes, dumpSchema, source);
-  throw unknown;
+  throw new SubslotError(
+    `${source} holds no USB descriptors; give a JSON dump, a sysfs "descriptors" file, or hex that starts with 12 01 or 09 02.`,
+    'invalid',
+  );
 }
 
 export async function loadDescriptorFile(path: string): Promise<RawDescriptors> {

@@ -43,7 +43,7 @@ function fromDump(lines: string[]): Uint8Array | null {
 
 /** Also takes a dump with offsets, and arrays or strings from source code with their comments. */
 export function fromPastedHex(text: string): Uint8Array | null {
-  const plain = text.replaceAll('\u00a0', ' ').trim();
+  const plain = text.replace(/\u00a0|^```\w*$/gm, ' ').trim();
   if (FIRST_OFFSET.test(plain))
     return fromDump(
       plain

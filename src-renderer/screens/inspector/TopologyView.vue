@@ -24,10 +24,10 @@ const obstacle = computed(() => {
 const drawing = computed(() => (obstacle.value ? undefined : draw(inspection.topology)));
 const descriptor = computed(() => inspection.descriptors.find(({ key }) => key === selected.value));
 
-const room = useElementSize(useTemplateRef('room'));
+const { width: roomPx } = useElementSize(useTemplateRef('room'));
 const size = computed(() => {
   const unitPx = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
-  const fit = room.width.value / unitPx / (drawing.value?.width ?? 1);
+  const fit = roomPx.value / unitPx / (drawing.value?.width ?? 1);
   return { '--unit': `${unitPx * Math.max(LEAST_SCALE, Math.min(1, fit))}px` };
 });
 const units = (length: number): string => `calc(${length} * var(--unit))`;

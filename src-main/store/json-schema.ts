@@ -17,8 +17,12 @@ function unwrapped(schema: z.core.$ZodType): z.core.$ZodType {
 function respelledText(text: string, schema: z.core.$ZodType): unknown {
   if (schema instanceof z.ZodNumber)
     return /^[-+]?(\d+(\.\d+)?|0x[\da-f]+)$/.test(folded(text)) ? +text : text;
+  return fixedValueLike(text, schema) ?? text;
+}
+
+function fixedValueLike(text: string, schema: z.core.$ZodType): unknown {
   const allowed = schema instanceof z.ZodBoolean ? [true, false] : [...(schema._zod.values ?? [])];
-  return allowed.find((value) => folded(String(value)) === folded(text)) ?? text;
+  return allowed.find((value) => folded(String(value)) === folded(text));
 }
 
 /** Gives keys and fixed values the schema's own spelling, and unquotes numbers and booleans. */
@@ -30,6 +34,7 @@ function respelled(value: unknown, wrapped: z.core.$ZodType): unknown {
     return attempts.find((attempt) => schema.safeParse(attempt).success) ?? value;
   }
   if (typeof value === 'string') return respelledText(value, schema);
+  if (typeof value === 'number') return fixedValueLike(String(value), schema) ?? value;
   if (Array.isArray(value) && schema instanceof z.ZodArray) {
     return value.map((item) => respelled(item, schema.element));
   }
@@ -93,7 +98,8 @@ function describe(issue: z.core.$ZodIssue, schema: z.ZodType): string {
   const allowed = allowedBy(issue);
   if (allowed === null) return issue.path.length > 0 ? `${field}: ${issue.message}` : issue.message;
   if (issue.input === undefined) return `${field} is missing; it must be ${allowed}`;
-  return `${field} must be ${allowed}, not ${quoted(issue.input)}`;
+  const found = typeof issue.input === 'string' ? quoted(issue.input) : quoted(issue.input).slice(1, -1);
+  return `${field} must be ${allowed}, not ${found}`;
 }
 
 /** Checks hand-written data in any letter case. An error names the field and what is allowed. */

@@ -26,13 +26,13 @@ export class FrameRing {
     this.count += frames;
   }
 
-  /** Adds as many of the frames as fit, and returns how many. */
-  push(source: Int32Array, frames: number): number {
+  /** Adds as many of the frames as fit, and returns how many. Each starts `stride` samples after the last. */
+  push(source: Int32Array, frames: number, stride = this.channels, first = 0): number {
     const { samples, channels } = this;
     const taken = Math.min(frames, this.capacity - this.count);
     let at = ((this.head + this.count) % this.capacity) * channels;
-    for (let index = 0; index < taken * channels; index++) {
-      samples[at++] = source[index];
+    for (let from = first; from < first + taken * stride; from += stride) {
+      for (let channel = 0; channel < channels; channel++) samples[at++] = source[from + channel];
       if (at === samples.length) at = 0;
     }
     this.count += taken;

@@ -100,7 +100,12 @@ useShortcut({ keys: ['L'], label: 'Loop: set A, set B, clear', group: 'Transport
 
 <style scoped>
 .position {
-  flex: 1 0 12rem;
+  flex: 1 0 20rem;
+}
+@container frame (width < 72rem) {
+  .position {
+    flex-basis: 12rem;
+  }
 }
 .rail,
 .rail input {

@@ -67,7 +67,13 @@ async function stop(id: number): Promise<void> {
 <template>
   <BarPopover label="Record" align="start" @open="refresh">
     <template #trigger>
-      <UiButton class="numeric" :class="{ live: oldest }" variant="quiet" :icon="Circle" label="Record">
+      <UiButton
+        class="numeric record"
+        :pressed="oldest && true"
+        variant="quiet"
+        :icon="Circle"
+        label="Record"
+      >
         <template v-if="oldest" #default>{{ lengthOf(oldest) }}</template>
       </UiButton>
     </template>
@@ -106,9 +112,8 @@ async function stop(id: number): Promise<void> {
 </template>
 
 <style scoped>
-.live :deep(svg) {
+.record :deep(svg) {
   color: var(--bad);
-  fill: currentcolor;
 }
 .facts {
   flex: none;

@@ -5,45 +5,61 @@ import UiBadge from '../components/UiBadge.vue';
 import { formatRate } from '../units/numbers';
 import { useTransportStore } from './store';
 
+interface Verdict {
+  tone: Tone;
+  text: string;
+  /** Left out where the bar is narrow. */
+  detail?: string;
+  why: string;
+}
+
+const STARTING: Verdict = { tone: 'neutral', text: 'Starting…', why: 'The speakers are being opened.' };
+const BIT_PERFECT: Verdict = {
+  tone: 'good',
+  text: 'Bit-perfect',
+  why: 'What is sent to the speakers equals the file, sample for sample.',
+};
+const ALTERED: Verdict = {
+  tone: 'neutral',
+  text: 'Altered',
+  why: 'What is sent to the speakers differs from the file: a gain, a mix, a route or the sample size changes it.',
+};
+
 const transport = useTransportStore();
 const dropouts = computed(() => transport.progress?.dropouts ?? 0);
 
-function converting(fromHz: number, toHz: number, why: string): { tone: Tone; text: string; why: string } {
-  return {
-    tone: 'warn',
-    text: `Converting ${formatRate(fromHz).replace(' kHz', '')} → ${formatRate(toHz)}`,
-    why,
-  };
-}
-
-const verdict = computed((): { tone: Tone; text: string; why: string } | undefined => {
+const verdict = computed((): Verdict | undefined => {
   const { state, progress, track, speakers } = transport;
-  if (state?.status === 'starting')
-    return { tone: 'neutral', text: 'Starting…', why: 'The speakers are being opened.' };
+  if (state?.status === 'starting') return STARTING;
   if (state?.status !== 'playing' || !progress || !track) return undefined;
-  if (progress.convertedToHz)
-    return converting(track.rateHz, progress.convertedToHz, 'The board does not run at the file’s rate.');
-  const open = speakers?.open;
-  if (open?.convertedFromHz)
-    return converting(open.convertedFromHz, open.rateHz, 'The speakers do not run at this rate.');
+  const boardHz = progress.convertedToHz;
+  const speakersHz = speakers?.open?.convertedFromHz ? speakers.open.rateHz : null;
+  const finalHz = speakersHz ?? boardHz;
+  if (finalHz) {
+    const why = [
+      `The file has ${formatRate(track.rateHz)}.`,
+      boardHz && `The board runs at ${formatRate(boardHz)}.`,
+      speakersHz && `The speakers run at ${formatRate(speakersHz)}.`,
+    ];
+    return {
+      tone: 'warn',
+      text: 'Converting',
+      detail: `to ${formatRate(finalHz)}`,
+      why: why.filter(Boolean).join(' '),
+    };
+  }
   if (progress.bitPerfect === null) return undefined;
-  return progress.bitPerfect
-    ? {
-        tone: 'good',
-        text: 'Bit-perfect',
-        why: 'What is sent to the speakers equals the file, sample for sample.',
-      }
-    : {
-        tone: 'neutral',
-        text: 'Altered',
-        why: 'What is sent to the speakers differs from the file: a gain, a mix, a route or the sample size changes it.',
-      };
+  return progress.bitPerfect ? BIT_PERFECT : ALTERED;
 });
 </script>
 
 <template>
   <span class="row verdict" role="status">
-    <UiBadge v-if="verdict" large :tone="verdict.tone" :title="verdict.why">{{ verdict.text }}</UiBadge>
+    <UiBadge v-if="verdict" large :tone="verdict.tone" :title="verdict.why">
+      <span
+        >{{ verdict.text }} <span class="detail">{{ verdict.detail }}</span></span
+      >
+    </UiBadge>
   </span>
   <span
     class="numeric dropouts"
@@ -68,5 +84,10 @@ const verdict = computed((): { tone: Tone; text: string; why: string } | undefin
 .some {
   color: var(--warn);
   font-weight: 600;
+}
+@container frame (width < 72rem) {
+  .detail {
+    display: none;
+  }
 }
 </style>

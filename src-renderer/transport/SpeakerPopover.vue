@@ -96,7 +96,9 @@ watch(
           aria-label="Has a problem"
         />
         <span class="truncate" data-test="speakers">
-          <span class="muted">Hear</span> {{ sourceLabel }} <span class="muted">on</span>
+          <span class="source"
+            ><span class="muted">Hear</span> {{ sourceLabel }} <span class="muted">on</span></span
+          >
           {{ nameOf(open?.name ?? settings?.speakers ?? 'default') }}
         </span>
         <ChevronUp class="muted" aria-hidden="true" />
@@ -150,8 +152,13 @@ watch(
 <style scoped>
 .hear.hear {
   flex: 0 1 auto;
-  min-width: 8rem;
+  min-width: 6rem;
   max-width: 21rem;
+}
+@container frame (width < 64rem) {
+  .source {
+    display: none;
+  }
 }
 .warning {
   color: var(--warn);

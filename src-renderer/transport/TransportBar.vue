@@ -76,6 +76,10 @@ useShortcut({ keys: ['B', 'N'], label: 'Previous or next track', group }, (index
   width: 2.625rem;
   margin-right: 0.25rem;
 }
+.buttons :deep(:is(.lucide-play, .lucide-pause, .lucide-square, .lucide-circle)) {
+  fill: currentcolor;
+  scale: 0.85;
+}
 @container frame (width < 64rem) {
   .buttons .skip {
     display: none;

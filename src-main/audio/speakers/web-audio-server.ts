@@ -5,8 +5,8 @@ import type { AddressInfo } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { AudioOutput } from './output';
 
-/** A browser takes its audio in bursts of 10 ms or more. */
-const MIN_BUFFER_MS = 60;
+/** A browser takes its audio in bursts of 10 ms or more, through threads that have no priority. */
+const MIN_BUFFER_MS = 100;
 const CHUNK_FRAMES = 512;
 const MAX_STATUS_BYTES = 1024;
 

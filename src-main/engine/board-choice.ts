@@ -1,7 +1,10 @@
+import { basename, sep } from 'node:path';
 import type { Board } from '../../src-device/boards/board';
 import { DEFAULT_BOARD } from '../../src-device/boards/built-in';
 import { type BoardChoice, boardChoiceSchema } from '../api/contract/board';
 import { messageOf } from '../errors';
+import { readLimited, writeAtomically } from '../store/files';
+import { MAX_JSON_BYTES } from '../store/json-input';
 import { dataPath } from '../store/home';
 import { VersionedFile } from '../store/versioned-file';
 import { resolveBoard } from './board-file';
@@ -34,4 +37,12 @@ export async function startingBoard(
     );
     return DEFAULT;
   }
+}
+
+/** A file that a browser uploaded lasts only until the next start, so it is copied to stay. */
+export async function lastingChoice(choice: BoardChoice): Promise<BoardChoice> {
+  if (!choice.board.startsWith(dataPath('browser-uploads') + sep)) return choice;
+  const board = dataPath('boards', basename(choice.board));
+  await writeAtomically(board, await readLimited(choice.board, MAX_JSON_BYTES), { makeFolder: true });
+  return { ...choice, board };
 }

@@ -2,7 +2,7 @@ import { boardContract } from '../../api/contract/board';
 import { messageOf } from '../../errors';
 import { implement } from '../../rpc/service';
 import { polled } from '../../rpc/state';
-import { boardChoiceFile } from '../board-choice';
+import { boardChoiceFile, lastingChoice } from '../board-choice';
 import { resolveBoard } from '../board-file';
 import { boardStatus, streamsStatus } from '../board-status';
 import type { EngineFeature } from '../engine-context';
@@ -16,8 +16,9 @@ const board: EngineFeature = ({ engine, chosen, notify }) => {
   const file = boardChoiceFile(warn);
   return implement(boardContract, {
     calls: {
-      async choose(choice) {
-        const board = await resolveBoard(choice.board);
+      async choose(asked) {
+        const board = await resolveBoard(asked.board);
+        const choice = await lastingChoice(asked);
         chosen.set({ choice, board });
         engine.device.replaceBoard(board, choice.speed);
         await file.save(choice).catch((error: unknown) => warn(messageOf(error)));

@@ -109,7 +109,8 @@ export class ConvertedInput implements InputBuffer {
       if (!this.locked && detector.rateHz > 0 && fifo.heldFrames === 0) this.start(clock.rateHz);
       if (this.locked) this.serve(clock);
     }
-    if (this.locked) this.history.note(MICROFRAME_SECONDS, this.delaySeconds, fifo.heldFrames);
+    if (this.locked)
+      this.history.note(MICROFRAME_SECONDS, this.delaySeconds, fifo.heldFrames - fifo.capacityFrames / 2);
     else this.history.note(MICROFRAME_SECONDS, NaN, NaN);
   }
 

@@ -34,6 +34,7 @@ export class ServoHistory {
     return this.inOrder(this.ratioErrors);
   }
 
+  /** Against half full. */
   fifoLevelsFrames(): number[] {
     return this.inOrder(this.levels);
   }

@@ -41,7 +41,8 @@ const status = computed(() => statuses.value?.[props.input]);
           STATES[status.state].text
         }}</UiBadge>
         <span class="grow small muted numeric counts">
-          FIFO slips: {{ status.fifo.slips }} · Clipped samples: {{ status.clippedSamples }}
+          FIFO: {{ status.fifo.capacityFrames }} frames · Slips: {{ status.fifo.slips }} · Clipped samples:
+          {{ status.clippedSamples }}
         </span>
         <UiSwitch
           label="Dither to 24 bits"
@@ -56,7 +57,7 @@ const status = computed(() => statuses.value?.[props.input]);
       <div class="figures">
         <UiStat label="Input">{{ status.inputRateHz ? formatRate(status.inputRateHz) : NOTHING }}</UiStat>
         <UiStat label="Output">{{ formatRate(status.outputRateHz) }}</UiStat>
-        <UiStat label="Offset">{{
+        <UiStat label="Offset" class="wide">{{
           status.servo ? `${formatNumber(status.servo.offsetPpm, 1, true)} ppm` : NOTHING
         }}</UiStat>
         <UiStat label="Delay">{{
@@ -72,16 +73,14 @@ const status = computed(() => statuses.value?.[props.input]);
           unit="ppm"
           :values="status.history.ratioErrorsPpm"
           :step-seconds="status.history.stepSeconds"
-          :centre="0"
           :least-span="0.1"
           :digits="3"
         />
         <HistoryPlot
-          label="FIFO level"
+          label="FIFO, from half full"
           unit="frames"
           :values="status.history.fifoLevelsFrames"
           :step-seconds="status.history.stepSeconds"
-          :centre="status.fifo.capacityFrames / 2"
           :least-span="2"
           :digits="1"
         />
@@ -108,14 +107,20 @@ const status = computed(() => statuses.value?.[props.input]);
   flex: 1 1 17rem;
 }
 .line {
-  gap: 0.5rem 1rem;
+  gap: 0.5rem 1.5rem;
 }
 .counts {
   min-width: fit-content;
 }
 .figures {
-  display: grid;
-  grid-template-columns: repeat(auto-fit, minmax(7rem, 1fr));
-  gap: 0.5rem;
+  display: flex;
+  flex-wrap: wrap;
+  gap: 0.5rem 1rem;
+}
+.figures > * {
+  flex: 1 0 6rem;
+}
+.figures > .wide {
+  flex-basis: 8.5rem;
 }
 </style>

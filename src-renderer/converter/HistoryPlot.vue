@@ -9,9 +9,7 @@ const props = defineProps<{
   /** Oldest first; null leaves a gap. */
   values: (number | null)[];
   stepSeconds: number;
-  /** The value on the middle line. */
-  centre: number;
-  /** The scale reaches at least this far either side of the centre. */
+  /** The scale reaches at least this far either side of zero. */
   leastSpan: number;
   digits: number;
 }>();
@@ -21,36 +19,32 @@ const TICK_SECONDS = 20;
 
 /** The least of 1, 2, 5, 10… that holds every value. */
 const span = computed(() => {
-  const furthest = Math.max(
-    props.leastSpan,
-    ...props.values.map((value) => Math.abs((value ?? props.centre) - props.centre)),
-  );
+  const furthest = Math.max(props.leastSpan, ...props.values.map((value) => Math.abs(value ?? 0)));
   const decade = 10 ** Math.floor(Math.log10(furthest));
   return decade * ([1, 2, 5].find((factor) => factor * decade >= furthest) ?? 10);
 });
 
 const latest = computed(() => {
   const value = props.values.at(-1) ?? null;
-  return value === null ? 'muted' : `${formatNumber(value, props.digits)} ${props.unit}`;
+  return value === null ? 'muted' : `${formatNumber(value, props.digits, true)} ${props.unit}`;
 });
 
 function draw({ context, width, height, palette }: Surface): void {
-  const { values, centre, stepSeconds } = props;
+  const { values, stepSeconds } = props;
   const rem = palette.remPx;
-  const [left, right, top, bottom] = [2.5 * rem, width - 1, 0.5 * rem, height - 1.25 * rem];
+  const [left, right, top, bottom] = [2.75 * rem, width - 1, 0.5 * rem, height - 1.25 * rem];
   const xOf = (ageSeconds: number): number => right - (ageSeconds / SHOWN_SECONDS) * (right - left);
-  const yOf = (value: number): number =>
-    (top + bottom - ((value - centre) / span.value) * (bottom - top)) / 2;
+  const yOf = (value: number): number => (top + bottom - (value / span.value) * (bottom - top)) / 2;
 
   context.font = palette.font;
   context.textAlign = 'right';
   context.textBaseline = 'middle';
-  for (const value of [centre - span.value, centre, centre + span.value]) {
-    context.fillStyle = value === centre ? palette['line-strong'] : palette.line;
+  for (const value of [-span.value, 0, span.value]) {
+    context.fillStyle = value === 0 ? palette['line-strong'] : palette.line;
     context.fillRect(left, Math.round(yOf(value)), right - left, 1);
     context.fillStyle = palette.muted;
     context.fillText(
-      formatNumber(value, value !== 0 && span.value < 1 ? 1 : 0),
+      formatNumber(value, value !== 0 && span.value < 1 ? 1 : 0, true),
       left - 0.375 * rem,
       yOf(value),
     );
@@ -98,6 +92,6 @@ useCanvas(useTemplateRef<HTMLCanvasElement>('canvas'), draw);
 canvas {
   display: block;
   width: 100%;
-  height: 7.5rem;
+  height: clamp(7.5rem, 50vh - 9rem, 20rem);
 }
 </style>

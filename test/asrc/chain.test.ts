@@ -99,9 +99,7 @@ describe('the rate server', () => {
     chain.run(0.1);
     expect(trueErrorPpm).toBeLessThan(-1.5);
     expect(Math.abs(chain.input.history.ratioErrorsPpm().at(-1)! - trueErrorPpm)).toBeLessThan(0.3);
-    expect(
-      Math.abs(chain.input.history.fifoLevelsFrames().at(-1)! - chain.input.capacityFrames / 2),
-    ).toBeLessThan(3);
+    expect(Math.abs(chain.input.history.fifoLevelsFrames().at(-1)!)).toBeLessThan(3);
   });
 
   test.each([

@@ -9,6 +9,7 @@ export interface ConverterHistory {
   stepSeconds: number;
   /** The ratio in use against the true one, as the movement of the timestamps shows it. */
   ratioErrorsPpm: (number | null)[];
+  /** Against half full. */
   fifoLevelsFrames: (number | null)[];
 }
 

@@ -2,6 +2,7 @@ import assert from 'node:assert';
 import { FrameRing } from '../audio/frame-ring';
 import type { FrameSource } from '../audio/frame-source';
 import type { OpenSpeakers } from '../audio/speakers/output';
+import { openPortAudioOutput } from '../audio/speakers/portaudio-output';
 import { Speakers } from '../audio/speakers/speakers';
 import type { Chain } from './chain';
 import { render, type RenderFormat, type RenderHooks, type RenderReport, type RenderSink } from './render';
@@ -58,6 +59,7 @@ class SpeakerSink implements RenderSink {
   ) {
     this.queue = new Queue(format);
     this.speakers = new Speakers({
+      openPortAudio: openPortAudioOutput,
       openWebAudio: async () => null,
       onChange: () => {},
       warn: note,

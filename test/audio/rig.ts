@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished, vi } from 'vitest';
-import type { chooseOutput } from '../../src-main/audio/speakers/choose-output';
+import type { OutputRequest } from '../../src-main/audio/speakers/portaudio-output';
 import { AudioOutput } from '../../src-main/audio/speakers/output';
 import { resolveBoard } from '../../src-main/engine/board-file';
 import { Engine } from '../../src-main/engine/engine';
@@ -17,15 +17,16 @@ export const until = (condition: () => unknown) => vi.waitUntil(condition, { tim
 /** Stereo speakers that keep what they are sent, and take it faster than real time. */
 class MockSpeakers {
   present = true;
+  name = 'Mock';
   onlyRateHz?: number;
   readonly streams: { output: AudioOutput; samples: number[] }[] = [];
 
-  readonly choose: typeof chooseOutput = async (name, { rateHz, bufferMs }) => {
-    if (!this.present) throw new SubslotError(`There is no "${name}"; connect it.`);
+  readonly open = async ({ device, rateHz, bufferMs }: OutputRequest) => {
+    if (!this.present) throw new SubslotError(`There is no "${device}"; connect it.`);
     const samples: number[] = [];
     const actualHz = this.onlyRateHz ?? rateHz;
     const format = {
-      name: 'Mock',
+      name: this.name,
       rateHz: actualHz,
       channels: 2,
       chunkFrames: Math.ceil((actualHz * bufferMs) / 4000),
@@ -35,7 +36,7 @@ class MockSpeakers {
       end: () => {},
     });
     this.streams.push({ output, samples });
-    return { output, problem: null };
+    return output;
   };
 
   get last() {
@@ -59,7 +60,7 @@ export async function playingRig(board = 'multi') {
   const notices: string[] = [];
   const notify = (_level: string, text: string) => void notices.push(text);
   const pacer = new Pacer(engine, {
-    chooseOutput: speakers.choose,
+    openPortAudio: speakers.open,
     openWebAudio: async () => null,
     onChange: () => {},
     warn: (text) => notify('warning', text),

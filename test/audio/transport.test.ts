@@ -147,12 +147,12 @@ test('a track that has gone stops the transport at it, with the reason', async (
   expect(transport.state.value.currentId).toBe(second.id);
 });
 
-test('a board that reboots pauses the transport, and one without USB refuses it', async () => {
+test('a board that boots pauses the transport at once, and one without USB refuses it', async () => {
   const { engine, transport, notices, reach, status } = await playingRig();
   await transport.play();
   await reach(0.1);
-  engine.device.powerCycle();
-  await until(() => status() === 'paused');
+  engine.device.replaceBoard(engine.device.board);
+  expect([status(), engine.host.source]).toEqual(['paused', null]);
   expect(notices).toEqual([expect.stringMatching(/press Play/)]);
   await expect((await playingRig('asrc')).transport.play()).rejects.toThrow(/no USB; plug a file/);
 });

@@ -1,17 +1,21 @@
 import { messageOf, SubslotError } from '../../errors';
 import type { AudioOutput } from './output';
-import { openPortAudioOutput, type OutputRequest } from './portaudio-output';
+import type { OutputRequest } from './portaudio-output';
 import { openSilentOutput } from './silent-output';
 
 export type OutputFormat = Omit<OutputRequest, 'device'>;
-/** Resolves to null if no page plays. */
-export type WebAudioOpener = (bufferMs: number) => Promise<AudioOutput | null>;
+
+export interface Openers {
+  openPortAudio(request: OutputRequest): Promise<AudioOutput>;
+  /** Resolves to null if no page plays. */
+  openWebAudio(bufferMs: number): Promise<AudioOutput | null>;
+}
 
 /** `problem` says why it is not the output that was asked for. Only `default` has stand-ins; a name fails. */
 export async function chooseOutput(
   speakers: string,
   format: OutputFormat,
-  openWebAudio: WebAudioOpener,
+  { openPortAudio, openWebAudio }: Openers,
 ): Promise<{ output: AudioOutput; problem: string | null }> {
   if (speakers === 'none') return { output: openSilentOutput(format), problem: null };
   if (speakers === 'web-audio') {
@@ -24,7 +28,7 @@ export async function chooseOutput(
   }
   const device = speakers === 'default' ? null : speakers;
   try {
-    return { output: await openPortAudioOutput({ ...format, device }), problem: null };
+    return { output: await openPortAudio({ ...format, device }), problem: null };
   } catch (error) {
     if (device !== null) throw error;
     const output = await openWebAudio(format.bufferMs);

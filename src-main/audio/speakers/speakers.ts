@@ -1,6 +1,6 @@
 import { messageOf, SubslotError } from '../../errors';
 import type { FrameSource } from '../frame-source';
-import { chooseOutput, type OutputFormat, type WebAudioOpener } from './choose-output';
+import { chooseOutput, type Openers, type OutputFormat } from './choose-output';
 import { ChunkFiller } from './chunk-filler';
 import { type AudioOutput, MAX_BUFFER_MS, type OpenSpeakers } from './output';
 import { openSilentOutput } from './silent-output';
@@ -12,15 +12,12 @@ const LOSS_MEMORY_MS = 30_000;
 /** A queue this many chunks long that still runs dry shows that the device's own buffer is too short. */
 const MAX_QUEUED_CHUNKS = 12;
 
-export interface SpeakersOptions {
-  openWebAudio: WebAudioOpener;
+export interface SpeakersOptions extends Openers {
   /** `open` or `problem` has changed. */
   onChange(): void;
   warn(sentence: string): void;
   /** The chosen speakers cannot be had. Until `retry`, the source is played to none. */
   onFailure(error: SubslotError): void;
-  /** Stands in for the real devices in tests. */
-  chooseOutput?: typeof chooseOutput;
 }
 
 /** Keeps the chosen speakers open in a source's format, and fed from it. While they open, the source waits. */
@@ -45,7 +42,7 @@ export class Speakers {
   private stale = false;
   private changing: Promise<void> | null = null;
   private failure: SubslotError | null = null;
-  private lost: AudioOutput | null = null;
+  private lostName: string | null = null;
   private lossesAtMs: number[] = [];
   private lingering: NodeJS.Timeout | undefined;
 
@@ -60,7 +57,7 @@ export class Speakers {
     if (speakers === this.choice && bufferMs === this.chosenBufferMs) return this.retry();
     this.choice = speakers;
     this.bufferMs = this.chosenBufferMs = bufferMs;
-    this.failure = this.problem = null;
+    this.failure = this.problem = this.lostName = null;
     this.reopen();
   }
 
@@ -97,7 +94,7 @@ export class Speakers {
   /** Plays out what has been sent, and lets the device go. */
   async close(): Promise<void> {
     clearTimeout(this.lingering);
-    this.source = this.wanted = this.failure = null;
+    this.source = this.wanted = this.failure = this.lostName = null;
     this.bufferMs = this.chosenBufferMs;
     this.reopen();
     await this.changing;
@@ -127,27 +124,33 @@ export class Speakers {
   }
 
   private async openOutput(format: OutputFormat): Promise<AudioOutput> {
-    const { lost, options } = this;
-    this.lost = null;
+    const { lostName, options } = this;
+    this.lostName = null;
     if (this.failure) return openSilentOutput(format);
     try {
-      // Only the same device may take over: another could be far louder.
-      const name = lost?.format.name ?? this.choice;
-      const { output, problem } = await (options.chooseOutput ?? chooseOutput)(
-        name,
-        format,
-        options.openWebAudio,
-      );
-      if (lost) options.warn(`The audio process for "${name}" stopped, and has been restarted.`);
-      else if (problem !== null && problem !== this.problem) options.warn(problem);
+      if (lostName !== null) return await this.regain(lostName, format);
+      const { output, problem } = await chooseOutput(this.choice, format, options);
+      if (problem !== null && problem !== this.problem) options.warn(problem);
       this.problem = problem;
       return output;
     } catch (error) {
-      const gone = `The speakers "${lost?.format.name}" have gone; connect them or choose others, and press Play.`;
       // What the user has chosen since is still to be tried.
-      if (!this.stale) this.fail(lost ? gone : messageOf(error));
+      if (!this.stale) this.fail(messageOf(error));
       return openSilentOutput(format);
     }
+  }
+
+  /** Only the same device may take over: another could be far louder. */
+  private async regain(device: string, format: OutputFormat): Promise<AudioOutput> {
+    const output = await this.options.openPortAudio({ ...format, device }).catch(() => null);
+    if (output?.format.name !== device) {
+      await output?.close();
+      throw new SubslotError(
+        `The speakers "${device}" have gone; connect them or choose others, and play again.`,
+      );
+    }
+    this.options.warn(`The audio process for "${device}" stopped, and has been restarted.`);
+    return output;
   }
 
   private connect(start: 'open' | 'fading-in'): void {
@@ -189,7 +192,7 @@ export class Speakers {
     this.reopen();
     if (output.kind === 'web-audio')
       this.fail('The panel that played through Web Audio has gone; press Play in an open one.');
-    else if (this.lossesAtMs.length <= MAX_LOSSES) this.lost = output;
+    else if (this.lossesAtMs.length <= MAX_LOSSES) this.lostName = output.format.name;
     else this.fail(`The audio process for "${output.format.name}" keeps stopping; choose other speakers.`);
   }
 

@@ -4,6 +4,7 @@ import {
   speakerSettingsSchema,
   type SpeakersState,
 } from '../../api/contract/speakers';
+import { openPortAudioOutput } from '../../audio/speakers/portaudio-output';
 import { usageError } from '../../errors';
 import { State } from '../../rpc/state';
 import { dataPath } from '../../store/home';
@@ -35,6 +36,7 @@ export class SpeakerControl {
     });
     this.pacer = new Pacer(engine, {
       warn,
+      openPortAudio: openPortAudioOutput,
       openWebAudio: this.webAudio.open,
       onChange: () =>
         this.state.update({ open: this.pacer.speakers.open, problem: this.pacer.speakers.problem }),

@@ -1,4 +1,4 @@
-import type { WebAudioOpener } from '../../audio/speakers/choose-output';
+import type { Openers } from '../../audio/speakers/choose-output';
 import type { Feed } from '../../rpc/contract';
 import { State } from '../../rpc/state';
 
@@ -19,7 +19,7 @@ export class WebAudioOffer {
     };
   };
 
-  readonly open: WebAudioOpener = async (bufferMs) => {
+  readonly open: Openers['openWebAudio'] = async (bufferMs) => {
     if (this.pages === 0) return null;
     const { openWebAudioOutput } = await import('../../audio/speakers/web-audio-server');
     return openWebAudioOutput((address) => this.address.set(address), bufferMs, ANSWER_MS);

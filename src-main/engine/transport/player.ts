@@ -32,13 +32,13 @@ export interface PlayerOptions {
   route: Route;
   /** The board's rate must stay as it is. */
   keepRate: boolean;
-  /** The speakers have gone, or been taken. */
-  onRevoked(): void;
+  /** The speakers have gone or been taken, or the board has booted. */
+  onCutOff(): void;
 }
 
 /** A deck on its way to the speakers, through the board or past it. */
 export class Player {
-  private readonly boots: number;
+  private readonly stopWatchingBoots: () => void;
   private readonly earlierDropouts: number;
   private verdict: boolean | null = null;
   private verdictAtMs = 0;
@@ -49,7 +49,8 @@ export class Player {
     private readonly loan: Loan,
     private readonly options: PlayerOptions,
   ) {
-    this.boots = options.engine.boots;
+    // A board boots at full level, so nothing more may reach it until the user plays again.
+    this.stopWatchingBoots = options.engine.onBoot(() => options.route === 'board' && this.cutOff());
     this.earlierDropouts = this.allDropouts;
   }
 
@@ -66,10 +67,7 @@ export class Player {
     }
     const playback = new Playback(deck, route === 'board' ? engine.rateHz : deck.rateHz);
     let player: Player | undefined = undefined;
-    const loan = await pacer.borrow(route === 'board' ? route : playback, () => {
-      player?.silence();
-      options.onRevoked();
-    });
+    const loan = await pacer.borrow(route === 'board' ? route : playback, () => player?.cutOff());
     player = new Player(playback, loan, options);
     return player;
   }
@@ -77,8 +75,8 @@ export class Player {
   /** The board has changed under it, so that it is no longer pulled. */
   get stranded(): boolean {
     const { engine, route } = this.options;
-    const { rateHz, boots, externalHost } = engine;
-    return route === 'board' && (rateHz !== this.playback.rateHz || boots !== this.boots || !!externalHost);
+    const { rateHz, externalHost } = engine;
+    return route === 'board' && (rateHz !== this.playback.rateHz || !!externalHost);
   }
 
   get dropouts(): number {
@@ -119,9 +117,15 @@ export class Player {
     const { engine, pacer } = this.options;
     if (this.silenced) return;
     this.silenced = true;
+    this.stopWatchingBoots();
     if (engine.host.source === this.playback) engine.host.setSource(null);
     pacer.speakers.onChunk = null;
     this.loan.release();
+  }
+
+  private cutOff(): void {
+    this.silence();
+    this.options.onCutOff();
   }
 
   private get allDropouts(): number {

@@ -47,6 +47,10 @@ export class Transport {
       (sentence) => notify('warning', sentence),
     );
     this.state = new State(this.describe());
+    engine.onBoot(() => {
+      if (this.status !== 'playing' || this.route !== 'board') return;
+      notify('info', 'The virtual board is starting afresh; press Play when it is back.');
+    });
   }
 
   progress(): TransportProgress {
@@ -161,7 +165,7 @@ export class Transport {
         ...options,
         route,
         keepRate,
-        onRevoked: () => void this.pause(),
+        onCutOff: () => void this.pause(),
       });
     } catch (error) {
       await deck?.close();

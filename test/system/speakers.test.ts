@@ -1,0 +1,128 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { noticesContract } from '../../src-main/api/contract/notices';
+import { speakersContract } from '../../src-main/api/contract/speakers';
+import { transportContract } from '../../src-main/api/contract/transport';
+import { firstValue } from '../../src-main/rpc/state';
+import { firstDifference, noiseSamples, writeWav } from '../support/audio-files';
+import { runCli, runJson, startCli } from '../support/cli';
+import { scratchFolder } from '../support/files';
+import { startNullSink } from '../support/pulse';
+import { serveApp } from '../support/served-app';
+
+const until = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 60_000, interval: 20 });
+
+async function listeningSink(rateHz = 48_000) {
+  const sink = (await startNullSink(rateHz))!;
+  expect(sink, 'PulseAudio is installed').not.toBeNull();
+  onTestFinished(sink.stop);
+  const heard: number[] = [];
+  let silentSamples = 0;
+  await sink.record((samples) => {
+    for (const sample of samples) {
+      if (sample === 0) silentSamples++;
+      else {
+        for (; heard.length > 0 && silentSamples > 0; silentSamples--) heard.push(0);
+        silentSamples = 0;
+        heard.push(sample);
+      }
+    }
+  });
+  /** From the first sound to the last, once half a second of silence has followed. */
+  const whole = async () => {
+    await until(() => heard.length > 0 && silentSamples > rateHz);
+    return Int32Array.from(heard);
+  };
+  return { ...sink, heard, whole };
+}
+
+async function noiseFile(seconds: number, rateHz = 48_000, seed = 1) {
+  const samples = noiseSamples(seconds * rateHz, 2, { seed });
+  const path = await writeWav(join(scratchFolder(), 'noise.wav'), samples, { rateHz, channels: 2, bits: 24 });
+  return { path, samples };
+}
+
+async function playingApp(env: Record<string, string>, paths: string[]) {
+  const { api, server } = await serveApp({ speakers: null, env });
+  const transport = api.client(transportContract);
+  const speakers = api.client(speakersContract);
+  await speakers.calls.configure({ bufferMs: 250 });
+  await transport.calls.open({ paths });
+  await transport.calls.play();
+  const pid = String(server.child.pid);
+  return {
+    transport,
+    speakers,
+    audioPid: () => Number(execFileSync('pgrep', ['-P', pid, '-f', 'subslot-audio'], { encoding: 'utf8' })),
+    notice: (pattern: RegExp) =>
+      firstValue(api.client(noticesContract).topics.list, (list) =>
+        list.some(({ text }) => pattern.test(text)),
+      ),
+  };
+}
+
+test('play gets every sample of the file through PortAudio, first to last, unchanged', async () => {
+  const sink = await listeningSink(44_100);
+  const { path, samples } = await noiseFile(2, 44_100);
+  const report = await runJson(['play', path], { env: sink.env });
+  expect(report).toMatchObject({
+    bitPerfect: true,
+    dropouts: 0,
+    speakers: { kind: 'portaudio', rateHz: 44_100 },
+  });
+  expect(firstDifference(await sink.whole(), samples)).toBe(-1);
+});
+
+test('so does the transport, with no gap between tracks', async () => {
+  const sink = await listeningSink();
+  const [first, second] = [await noiseFile(1), await noiseFile(1, 48_000, 2)];
+  const { transport } = await playingApp(sink.env, [first.path, second.path]);
+  await firstValue(transport.topics.state, ({ status }) => status === 'stopped');
+  expect(firstDifference(await sink.whole(), Int32Array.from([...first.samples, ...second.samples]))).toBe(
+    -1,
+  );
+  expect((await firstValue(transport.topics.progress)).dropouts).toBe(0);
+});
+
+test('a crash of the audio process is recovered from, and speakers that vanish pause the transport', async () => {
+  const sink = await listeningSink();
+  const { transport, speakers, audioPid, notice } = await playingApp(sink.env, [(await noiseFile(60)).path]);
+  await until(() => sink.heard.length > 0);
+
+  process.kill(audioPid(), 'SIGKILL');
+  await notice(/audio process .* has been restarted/);
+  const before = sink.heard.length;
+  await until(() => sink.heard.length > before + 96_000);
+  expect((await firstValue(transport.topics.progress)).dropouts).toBeGreaterThan(0);
+
+  await sink.stop();
+  await notice(/speakers "default" have gone/);
+  await firstValue(transport.topics.state, ({ status }) => status === 'paused');
+  const { seconds } = await firstValue(transport.topics.progress);
+  expect(seconds).toBeGreaterThan(1);
+  await speakers.calls.configure({ speakers: 'none' });
+  await transport.calls.play();
+  await firstValue(transport.topics.progress, (progress) => progress.seconds > seconds);
+});
+
+test('play names the outputs when given a wrong one, and Ctrl+C fades it out', async () => {
+  const sink = await listeningSink();
+  const steady = new Int32Array(2 * 48_000 * 30).fill(2 ** 30);
+  const path = await writeWav(join(scratchFolder(), 'steady.wav'), steady, {
+    rateHz: 48_000,
+    channels: 2,
+    bits: 24,
+  });
+  expect(await runCli(['play', path, '--speakers', 'gramophone'], { env: sink.env })).toEqual({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(
+      /^PortAudio finds no audio output named "gramophone"; choose one of .*"default".*\.\n$/,
+    ),
+  });
+  const cli = startCli(['play', path], { env: sink.env });
+  await until(() => sink.heard.length > 0);
+  expect(await cli.stop('SIGINT')).toEqual({ status: 130, stdout: '', stderr: '' });
+  expect((await sink.whole()).at(-1)).toBeLessThan(2 ** 30 / 100);
+});

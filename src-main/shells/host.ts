@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { type App, createApp } from '../api/app';
 import type { AppOptions } from '../api/app-context';
+import { messageOf } from '../errors';
 import { dataPath } from '../store/home';
 import { claimInstance, type Instance, panelUrl } from './instance';
 import { panelFolder } from './paths';
@@ -43,7 +44,9 @@ export async function hostApp(shell: Instance['shell'], options: HostOptions): P
       clearUploads();
       claim.release();
     };
-    await app.engine.ready;
+    // A board that was named may be illegal. Otherwise the panel can load while the engine starts.
+    if (options.board) await app.engine.ready;
+    else app.engine.ready.catch((error: unknown) => app.notices.post('error', messageOf(error)));
     return { app, url: panelUrl(claim.instance), close };
   } catch (error) {
     server.close();

@@ -6,7 +6,7 @@ import { atMost, type Benchmark } from './measure';
 import { cliPath, withServedPanel } from './served-panel';
 
 /** A fader shows a value that was read from the board, and can be moved. */
-const USABLE = 'main [role=slider][aria-valuetext]:not([aria-disabled=true])';
+const USABLE = 'main [role=slider][aria-orientation=vertical]:not([aria-disabled=true])';
 const BARE_SERVER = `require('node:http')
   .createServer((_, response) => response.setHeader('content-type', 'text/html').end('<button>Ready</button>'))
   .listen(0, '127.0.0.1', function () { console.log('http://127.0.0.1:' + this.address().port); });`;

@@ -9,8 +9,7 @@ import { main } from '../../../package.json';
 import { openPage } from '../../support/browser';
 import { projectRoot, scratchFolder } from '../../support/files';
 import { createStandIn } from './stand-in';
-
-export const patiently = { timeout: 60_000, interval: 10 };
+import { patiently } from './tour';
 
 type Options = Parameters<typeof createStandIn>[0] & { home?: string; args?: string[] };
 

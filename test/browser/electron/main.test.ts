@@ -5,8 +5,9 @@ import { State } from '../../../src-main/rpc/state';
 import { IPC } from '../../../src-main/shells/bridge';
 import { runCli } from '../../support/cli';
 import { serveApp } from '../../support/served-app';
-import { patiently, startMain } from './desktop';
+import { startMain } from './desktop';
 import { createStandIn, isPrevented } from './stand-in';
+import { patiently } from './tour';
 
 const subscription = (id: number) =>
   JSON.stringify({ t: 'q', i: `q${id}`, m: 'subscribe', a: [id, 'preferences', 'current'] });

@@ -4,7 +4,7 @@ import { REFERENCE_CLOCK_HZ } from '../time';
 const INPUT_RATES_HZ = [32_000, ...SAMPLE_RATES_HZ];
 /** With 10 ns timestamps, 20 ms measures a rate to 0.5 ppm. */
 const WINDOW_TICKS = REFERENCE_CLOCK_HZ / 50;
-export const TOLERANCE_PPM = 1000;
+const TOLERANCE_PPM = 1000;
 const MEASURING_ERROR_PPM = 1;
 /** A rate that was found is kept this much further out, so a source at the limit does not stutter. */
 const HYSTERESIS_PPM = 50;

@@ -46,7 +46,7 @@ describe.each([
       async function expectInterrupt(withinSeconds: number, valid: number) {
         const message = engine.pipes.transferIn(interruptEndpoint!, 6, 1000 * withinSeconds);
         studio.run(withinSeconds);
-        expect([...(await message)]).toEqual([0, 1, 0, 0, 0, clockId]);
+        expect([...(await message)]).toEqual([0, 1, 0, 2, 0, clockId]);
         const validity = { requestType: 0xa1, request: 1, value: 0x0200, index: clockId << 8, length: 1 };
         expect([...(await engine.pipes.control(validity, new Uint8Array(0)))]).toEqual([valid]);
       }

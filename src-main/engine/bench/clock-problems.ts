@@ -1,10 +1,11 @@
+import type { ClockSourceKind } from '../../../src-device/protocol/xmos';
 import type { ClockProblem, DigitalInputStatus } from '../../api/contract/bench';
 import { LINK_NAMES } from '../../captures/link-kinds';
 
 export interface InputSituation {
   kind: 'spdif' | 'adat';
   status: Omit<DigitalInputStatus, 'problem'>;
-  selected: boolean;
+  clockSource: ClockSourceKind;
   boardRateHz: number;
   /** How much faster than the master clock the input runs. */
   offsetPpm: number;
@@ -24,7 +25,8 @@ function rateMismatch({ kind, status, boardRateHz }: InputSituation, foundRateHz
 
 /** Why an input is not, or soon will not be, bit-perfect. */
 export function findClockProblem(situation: InputSituation): ClockProblem | null {
-  const { kind, status, selected, boardRateHz, offsetPpm } = situation;
+  const { kind, status, clockSource, boardRateHz, offsetPpm } = situation;
+  const selected = clockSource === kind;
   const name = LINK_NAMES[kind];
   if (status.receiver === 'no-signal') {
     const text = `${name} is the clock but has no signal, so the board runs on its own timer; plug it in or choose another clock.`;
@@ -51,7 +53,9 @@ export function findClockProblem(situation: InputSituation): ClockProblem | null
   if (status.secondsPerSlip === null) return null;
   const [pace, effect] =
     offsetPpm > 0 ? ['faster', 'overflows and drops samples'] : ['slower', 'runs dry and leaves a gap'];
-  const remedy = selected ? 'it is too far out for the board to follow' : `choose ${name} as the clock`;
+  const remedy = selected
+    ? 'it is too far out for the board to follow'
+    : `choose ${name} as the clock${clockSource === 'internal' ? '' : ` in place of ${LINK_NAMES[clockSource]}, or lock the two sources together`}`;
   return {
     kind: 'unlocked',
     text: `${name} runs ${Number(Math.abs(offsetPpm).toPrecision(3))} ppm ${pace} than the board's clock, so its FIFO ${effect} about every ${duration(status.secondsPerSlip)}, which clicks; ${remedy}.`,

@@ -24,7 +24,7 @@ function nearestRate(rateHz: number): number {
 
 /** The settings of one input, and the source that it keeps open and cabled to match them. */
 export class InputControl {
-  private current = UNPLUGGED_SINE;
+  settings = UNPLUGGED_SINE;
   private open: (OpenSource & { key: string }) | null = null;
   private converted: FrameSource | null = null;
   private queue: Promise<unknown> = Promise.resolve();
@@ -34,14 +34,6 @@ export class InputControl {
     private readonly input: BenchInput,
     private readonly onFailure: (sentence: string) => void,
   ) {}
-
-  /** A loopback cable may also have been put in directly, for `export --loopback`. */
-  get settings(): InputSettings {
-    const { current } = this;
-    return this.bench.sockets[this.input].loopback
-      ? { ...current, source: { kind: 'loopback' }, plugged: true }
-      : current;
-  }
 
   /** Changes take effect in the order in which they were asked for. */
   change(changes: Partial<InputSettings>): Promise<void> {
@@ -78,7 +70,7 @@ export class InputControl {
       throw error;
     }
     this.open = open;
-    this.current = settings;
+    this.settings = settings;
     const cable = bench.sockets[input];
     const end = !settings.plugged ? null : settings.source.kind === 'loopback' ? 'loopback' : this.converted;
     if (end === (cable.loopback ? 'loopback' : cable.source)) bench.adjust(input, settings);

@@ -67,10 +67,10 @@ function digitalStatus(
     },
     secondsPerSlip: slips ? rounded((SLIP_FRAMES * 1e6) / (rateHz * Math.abs(offsetPpm)), 3) : null,
   };
-  const selected = hardware.clockSource === kind;
+  const { clockSource, rateHz: boardRateHz } = hardware;
   return {
     ...status,
-    problem: findClockProblem({ kind, status, selected, boardRateHz: hardware.rateHz, offsetPpm }),
+    problem: findClockProblem({ kind, status, clockSource, boardRateHz, offsetPpm }),
   };
 }
 

@@ -1,0 +1,21 @@
+<script setup lang="ts">
+import { Power } from '@lucide/vue';
+import { boardContract } from '../../../src-main/api/contract/board';
+import UiButton from '../../components/UiButton.vue';
+import UiField from '../../components/UiField.vue';
+import { useApi } from '../../composables/api';
+import { attempt } from '../../composables/attempt';
+import BoardLeds from './BoardLeds.vue';
+
+defineProps<{ leds?: { a: boolean; b: boolean } }>();
+const { calls } = useApi(boardContract);
+</script>
+
+<template>
+  <UiField label="LEDs" hint="A lights when the audio firmware has booted, and B while the host streams.">
+    <BoardLeds :leds="leds" />
+  </UiField>
+  <UiField label="Power">
+    <UiButton :icon="Power" @click="attempt(calls.powerCycle())">Switch off and on</UiButton>
+  </UiField>
+</template>

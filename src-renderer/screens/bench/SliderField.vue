@@ -1,0 +1,60 @@
+<script setup lang="ts">
+import { refAutoReset } from '@vueuse/core';
+import { computed, ref } from 'vue';
+import UiField from '../../components/UiField.vue';
+import UiNumberField from '../../components/UiNumberField.vue';
+import UiSlider from '../../components/UiSlider.vue';
+import { formatNumber } from '../../units/numbers';
+
+const props = defineProps<{
+  modelValue: number;
+  label: string;
+  unit: string;
+  /** The slider's end. A number up to `limit` can be typed. */
+  reach: number;
+  limit: number;
+  signed?: boolean;
+  /** Reports only when the knob is let go. */
+  lazy?: boolean;
+}>();
+const emit = defineEmits<{ 'update:modelValue': [value: number] }>();
+
+/** Holds the knob in place until the engine has reported the value back. */
+const asked = refAutoReset<number | null>(null, 500);
+const dragged = ref<number | null>(null);
+const shown = computed(() => dragged.value ?? asked.value ?? props.modelValue);
+
+function change(value: number): void {
+  dragged.value = null;
+  asked.value = value;
+  emit('update:modelValue', value);
+}
+
+const format = (value: number): string =>
+  `${formatNumber(value, Number.isInteger(value) ? 0 : 1, props.signed)} ${props.unit}`;
+</script>
+
+<template>
+  <UiField :label="label">
+    <UiSlider
+      :model-value="shown"
+      :label="label"
+      :min="signed ? -reach : 0"
+      :max="reach"
+      :value-text="format(shown)"
+      @update:model-value="lazy ? (dragged = $event) : change($event)"
+      @commit="change"
+      @dblclick="change(0)"
+    />
+    <UiNumberField
+      :model-value="shown"
+      :label="`${label} in ${unit}`"
+      :min="signed ? -limit : 0"
+      :max="limit"
+      :digits="1"
+      :unit="unit"
+      :format="format"
+      @update:model-value="change"
+    />
+  </UiField>
+</template>

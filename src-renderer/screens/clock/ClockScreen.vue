@@ -1,0 +1,84 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import { benchContract, type DigitalInputStatus } from '../../../src-main/api/contract/bench';
+import UiButton from '../../components/UiButton.vue';
+import UiCallout from '../../components/UiCallout.vue';
+import UiCard from '../../components/UiCard.vue';
+import { useApi, useTopic } from '../../composables/api';
+import DeviceGate from '../../device/DeviceGate.vue';
+import { askToTakeOver } from '../../device/take-over';
+import { useDeviceStore } from '../../stores/device';
+import ClockSource from './ClockSource.vue';
+import ClockSummary from './ClockSummary.vue';
+import LockEvents from './LockEvents.vue';
+import { clockWarnings } from './warnings';
+
+const store = useDeviceStore();
+const isVirtual = computed(() => store.device?.virtual === true);
+const bench = useTopic(useApi(benchContract).topics.status, { when: isVirtual });
+/** What only the virtual board can be asked: a real device tells no more than its sources' validity. */
+const hardware = computed(() => (isVirtual.value ? (bench.value?.board ?? null) : null));
+const inputOf = (source: string): DigitalInputStatus | null =>
+  source === 'spdif' || source === 'adat' ? (hardware.value?.inputs[source] ?? null) : null;
+
+const sources = computed(() => store.clock?.sources ?? []);
+const canChoose = computed(() => store.layout?.controls.clock?.locked === null);
+const warnings = computed(() => clockWarnings(sources.value, isVirtual.value ? inputOf : null));
+const limits = computed(() => {
+  const { controls, unavailable } = store.layout ?? {};
+  return [
+    ...new Set(
+      [controls?.rate?.locked ?? unavailable?.rate, controls?.clock?.locked ?? unavailable?.clock].filter(
+        Boolean,
+      ),
+    ),
+  ];
+});
+</script>
+
+<template>
+  <DeviceGate>
+    <ClockSummary :hardware="hardware" :troubled="warnings.length > 0" />
+    <UiCallout
+      v-for="{ source, title, text, tone, remedy } in warnings"
+      :key="source"
+      :tone="tone"
+      :title="title"
+    >
+      {{ text }}
+      <template v-if="remedy && canChoose" #actions>
+        <UiButton @click="store.set({ clock: remedy.value })">Clock from {{ remedy.label }}</UiButton>
+      </template>
+    </UiCallout>
+    <UiCallout v-if="limits.length > 0" tone="neutral">
+      {{ limits.join(' ') }}
+      <template v-if="store.device?.takeOver === 'offered'" #actions>
+        <UiButton @click="askToTakeOver(store.device)">Take over…</UiButton>
+      </template>
+    </UiCallout>
+    <UiCard v-if="sources.length > 0" title="Clock sources">
+      <ul>
+        <ClockSource
+          v-for="source in sources"
+          :key="source.value"
+          :source="source"
+          :input="inputOf(source.value)"
+          :can-choose="canChoose"
+          @choose="store.set({ clock: source.value })"
+        />
+      </ul>
+    </UiCard>
+    <LockEvents v-if="store.clock && sources.some(({ valid }) => valid !== null)" :clock="store.clock" />
+  </DeviceGate>
+</template>
+
+<style scoped>
+ul {
+  display: grid;
+  grid-template-columns: repeat(auto-fit, minmax(14rem, 1fr));
+  gap: var(--gap);
+  margin: 0;
+  padding: 0;
+  list-style: none;
+}
+</style>

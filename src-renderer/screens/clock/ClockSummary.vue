@@ -1,0 +1,65 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import type { HardwareStatus } from '../../../src-main/api/contract/bench';
+import type { Tone } from '../../components/types';
+import UiCard from '../../components/UiCard.vue';
+import UiSegmented from '../../components/UiSegmented.vue';
+import UiStat from '../../components/UiStat.vue';
+import { useDeviceStore } from '../../stores/device';
+import { formatRate } from '../../units/numbers';
+import { formatPpm } from '../bench/words';
+
+const { troubled } = defineProps<{ hardware: HardwareStatus | null; troubled: boolean }>();
+const store = useDeviceStore();
+const rate = computed(() => store.layout?.controls.rate);
+
+const verdict = computed((): { text: string; tone?: Tone } => {
+  const selected = store.clock?.sources.find((source) => source.selected);
+  const tone = troubled ? 'warn' : 'good';
+  if (!selected) return { text: 'Not reported' };
+  if (selected.valid === false) return { text: `No lock on ${selected.label}`, tone: 'bad' };
+  if (selected.value === 'internal') return { text: 'On its own crystal', tone };
+  return selected.valid ? { text: `Locked to ${selected.label}`, tone } : { text: selected.label };
+});
+</script>
+
+<template>
+  <UiCard>
+    <div class="row wrap figures">
+      <UiStat label="Clock" class="verdict" :tone="verdict.tone">{{ verdict.text }}</UiStat>
+      <template v-if="hardware">
+        <UiStat label="Master clock">{{ (hardware.clock.masterClockHz / 1e6).toFixed(6) }} MHz</UiStat>
+        <UiStat label="Against the crystal">{{ formatPpm(hardware.clock.ppm, 1) }}</UiStat>
+      </template>
+      <div v-if="rate?.kind === 'rate'" class="rate">
+        <p class="caption">Sample rate</p>
+        <UiSegmented
+          label="Rate"
+          :model-value="Number(store.values.rate)"
+          :options="rate.ratesHz.map((value) => ({ value, label: formatRate(value) }))"
+          :disabled="rate.locked !== null"
+          @update:model-value="store.set({ rate: $event })"
+        />
+      </div>
+    </div>
+  </UiCard>
+</template>
+
+<style scoped>
+.figures {
+  align-items: start;
+  gap: var(--gap) 2.5rem;
+}
+.verdict {
+  min-width: 12rem;
+}
+.rate {
+  max-width: 100%;
+  overflow-x: auto;
+}
+@container screen (width > 64rem) {
+  .rate {
+    margin-left: auto;
+  }
+}
+</style>

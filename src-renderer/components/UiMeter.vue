@@ -15,6 +15,8 @@ const {
   label: string;
   /** A channel's present peak in dBFS. Read at each frame, outside Vue. */
   peakDb: (channel: number) => number;
+  /** For an owner that remembers clips from before the meter was on show. */
+  hasClipped?: (channel: number) => boolean;
   channels?: number;
   horizontal?: boolean;
   taper?: Taper;
@@ -30,10 +32,11 @@ let resetsSeen = clipResets();
 onEachFrame((nowMs) => {
   const reset = resetsSeen !== clipResets();
   resetsSeen = clipResets();
-  let moved = reset;
+  let moved = false;
   bars.value.forEach((bar, channel) => {
-    if (reset) bar.clipped = false;
-    moved = bar.advance(props.peakDb(channel), nowMs) || moved;
+    const wasClipped = bar.clipped;
+    bar.clipped = props.hasClipped?.(channel) ?? (wasClipped && !reset);
+    moved = bar.advance(props.peakDb(channel), nowMs) || bar.clipped !== wasClipped || moved;
   });
   if (!moved) return;
   clipped.value = bars.value.some((bar) => bar.clipped);

@@ -11,6 +11,7 @@ const props = defineProps<{
 }>();
 const meters = useMeters();
 const peakDb = (index: number): number => meters.peakDb(props.channels[index]);
+const hasClipped = (index: number): boolean => meters.hasClipped(props.channels[index]);
 </script>
 
 <!-- A channel that the device does not measure gets no meter, since a dark one would claim silence. -->
@@ -20,6 +21,7 @@ const peakDb = (index: number): number => meters.peakDb(props.channels[index]);
     :label="`${title} meter`"
     :channels="channels.length"
     :peak-db="peakDb"
+    :has-clipped="hasClipped"
     :horizontal="horizontal"
     :taper="taper"
   />

@@ -1,6 +1,8 @@
 <script setup lang="ts">
 import { PopoverContent, PopoverPortal, PopoverRoot, PopoverTrigger } from 'reka-ui';
 import { computed, ref } from 'vue';
+import UiSwitch from '../components/UiSwitch.vue';
+import { useDeskStore } from '../stores/desk';
 import { useChannelRows } from './channel-rows';
 import ChannelEditor from './ChannelEditor.vue';
 
@@ -8,6 +10,8 @@ const { channel } = defineProps<{ channel: string }>();
 const open = ref(false);
 const rows = useChannelRows();
 const row = computed(() => rows.value.find(({ channels }) => channels.includes(channel)));
+const store = useDeskStore();
+const isMonitor = computed(() => store.desk?.monitor?.channels.includes(channel) ?? false);
 </script>
 
 <template>
@@ -23,6 +27,13 @@ const row = computed(() => rows.value.find(({ channels }) => channels.includes(c
       >
         <p class="caption">{{ row.label }}</p>
         <ChannelEditor :channel="row.channels[0]" :label="row.label" @done="open = false" />
+        <UiSwitch
+          v-if="/^out\.\d/.test(channel)"
+          label="Monitors: Dim and Mono act here"
+          :model-value="isMonitor"
+          :disabled="isMonitor"
+          @update:model-value="store.edit('setMonitor', { channel })"
+        />
       </PopoverContent>
     </PopoverPortal>
   </PopoverRoot>

@@ -22,8 +22,12 @@ const hidden = computed(
 <template>
   <UiMenu align="end">
     <template #trigger>
-      <UiButton :icon="hidden ? EyeOff : Columns3">
-        Channels <span v-if="hidden" class="muted">{{ hidden }} hidden</span>
+      <UiButton
+        class="trigger"
+        title="Channels: names, colours, pairs, hiding"
+        :icon="hidden ? EyeOff : Columns3"
+      >
+        <span class="word">Channels</span> <span v-if="hidden" class="muted">{{ hidden }} hidden</span>
       </UiButton>
     </template>
     <UiMenuItem :icon="Tags" @select="editing = true">Names, colours and pairs…</UiMenuItem>
@@ -44,3 +48,18 @@ const hidden = computed(
   </UiMenu>
   <ChannelsDialog v-if="editing" v-model:open="editing" />
 </template>
+
+<style scoped>
+@container screen (width < 56rem) {
+  .trigger {
+    position: relative;
+    padding: 0 0.4375rem;
+  }
+  .word {
+    position: absolute;
+    clip-path: inset(50%);
+    width: 1px;
+    overflow: hidden;
+  }
+}
+</style>

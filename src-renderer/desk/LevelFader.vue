@@ -93,7 +93,7 @@ function onKey(event: KeyboardEvent): void {
             v-for="{ levelDb: markDb, position } in marks"
             :key="markDb"
             class="mark numeric"
-            :class="{ unity: markDb === 0 }"
+            :class="{ unity: markDb === 0, minor: MARKS_DB.indexOf(markDb) > 3 }"
             :style="{ bottom: `${100 * position}%` }"
             :data-text="formatNumber(markDb, 0, true)"
           />
@@ -133,7 +133,7 @@ function onKey(event: KeyboardEvent): void {
 <style scoped>
 .fader {
   --cap-height: 1.875rem;
-  --rail-left: 2.25rem;
+  --rail-left: calc(50% + 0.125rem);
   display: flex;
   flex: 1;
   flex-direction: column;
@@ -146,6 +146,7 @@ function onKey(event: KeyboardEvent): void {
   position: relative;
   flex: 1;
   min-height: 6.5rem;
+  container-type: size;
 }
 .slider {
   position: absolute;
@@ -181,7 +182,7 @@ function onKey(event: KeyboardEvent): void {
 }
 .mark::before {
   position: absolute;
-  right: 0.4375rem;
+  right: 0.5rem;
   content: attr(data-text);
   translate: 0 -55%;
 }
@@ -195,7 +196,12 @@ function onKey(event: KeyboardEvent): void {
   color: var(--text);
 }
 .unity::before {
-  right: 1.1875rem;
+  right: 1.3125rem;
+}
+@container (height < 13rem) {
+  .minor::before {
+    content: none;
+  }
 }
 .cap {
   position: absolute;

@@ -5,6 +5,7 @@ import { useDeskStore } from '../stores/desk';
 import { useDeviceStore } from '../stores/device';
 import { usePreferenceStore } from '../stores/preferences';
 import { dbOf } from '../units/gain';
+import { pairLabel } from './channel-rows';
 import ChannelMeter from './ChannelMeter.vue';
 import LevelFader from './LevelFader.vue';
 import LitButton from './LitButton.vue';
@@ -22,17 +23,20 @@ const lockOf = (control: string): string | undefined =>
 const dimmed = computed(
   () => store.desk?.monitor?.dim && store.desk.monitor.channels.includes(channel.value),
 );
+/** A capture channel's own label says little, so its strip names what it records. */
+const subtitle = computed(() => {
+  if (dimmed.value) return 'dimmed';
+  const sources = output.channels.flatMap((id) => device.values[`route.${id}`] ?? []);
+  if (output.title !== output.label || !channel.value.startsWith('in.') || sources.length === 0)
+    return subtitleOf(output);
+  return [...new Set(sources)].map((source) => store.titleOf(String(source))).reduce(pairLabel);
+});
 const set = (changes: object): Promise<unknown> =>
   store.edit('setOutput', { channel: channel.value, ...changes });
 </script>
 
 <template>
-  <StripFrame
-    :channel="channel"
-    :title="output.title"
-    :subtitle="dimmed ? 'dimmed' : subtitleOf(output)"
-    :silent="output.mute ?? false"
-  >
+  <StripFrame :channel="channel" :title="output.title" :subtitle="subtitle" :silent="output.mute ?? false">
     <template #pan>
       <PanSlider
         v-if="output.balance !== null && !lockOf('volume')"

@@ -2,8 +2,8 @@
 import { computed } from 'vue';
 import { useEdit, type Write } from './use-edit';
 
-/** `position` runs from −1, left, to 1. */
-const props = defineProps<{ label: string; position: number; write: Write }>();
+/** `position` runs from −1, left, to 1. `custom`: the weights fit no position, so none is shown. */
+const props = defineProps<{ label: string; position: number; custom?: boolean; write: Write }>();
 const edit = useEdit(
   () => props.position,
   (position, gesture) => props.write(position, gesture),
@@ -42,14 +42,15 @@ function onKey(event: KeyboardEvent): void {
 <template>
   <div
     class="pan numeric"
+    :class="{ custom }"
     role="slider"
     tabindex="0"
     aria-valuemin="-100"
     aria-valuemax="100"
     :aria-label="label"
     :aria-valuenow="percent"
-    :aria-valuetext="percent === 0 ? 'centre' : `${Math.abs(percent)} % ${side}`"
-    :data-text="percent === 0 ? 'C' : `${side[0].toUpperCase()} ${Math.abs(percent)}`"
+    :aria-valuetext="custom ? 'custom' : percent === 0 ? 'centre' : `${Math.abs(percent)} % ${side}`"
+    :data-text="custom ? 'Custom' : percent === 0 ? 'C' : `${side[0].toUpperCase()} ${Math.abs(percent)}`"
     :style="{
       '--at': `${50 + percent / 2}%`,
       '--from': `${50 + Math.min(percent, 0) / 2}%`,
@@ -94,5 +95,16 @@ function onKey(event: KeyboardEvent): void {
   text-align: center;
   white-space: nowrap;
   content: attr(data-text);
+}
+.custom {
+  background: var(--warn-soft);
+}
+.custom::before {
+  content: none;
+}
+.custom::after {
+  bottom: 0.4375rem;
+  color: var(--warn);
+  font-weight: 600;
 }
 </style>

@@ -49,10 +49,9 @@ function onKey(event: KeyboardEvent): void {
 <style scoped>
 .strip {
   display: flex;
-  flex: none;
   flex-direction: column;
   gap: 0.25rem;
-  width: 5.125rem;
+  container-type: inline-size;
   padding: 0 0.375rem 0.4375rem;
   border-radius: 0.5rem;
   background: linear-gradient(
@@ -62,7 +61,6 @@ function onKey(event: KeyboardEvent): void {
   );
 }
 .narrow {
-  width: 3.25rem;
   padding-inline: 0.25rem;
 }
 .name {
@@ -70,7 +68,7 @@ function onKey(event: KeyboardEvent): void {
   flex: none;
   grid-template: 1.0625rem 0.875rem / minmax(0, 1fr);
   margin: 0.1875rem -0.375rem 0;
-  padding: 0.3125rem 0.125rem 0.1875rem;
+  padding: 0.3125rem 0.0625rem 0.1875rem;
   border-radius: 0.25rem;
   outline-offset: -2px;
   font-size: 0.625rem;
@@ -82,7 +80,7 @@ function onKey(event: KeyboardEvent): void {
   background: color-mix(in srgb, var(--tint) 14%, transparent);
 }
 strong {
-  font-size: 0.71875rem;
+  font-size: min(0.71875rem, 16.4cqw);
   letter-spacing: -0.015em;
 }
 .narrow strong {

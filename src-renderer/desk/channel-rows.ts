@@ -20,7 +20,7 @@ export function sourceSections(layout: Layout): [title: string, channels: Channe
 }
 
 /** `Analogue 1` and `Analogue 2` make `Analogue 1/2`. */
-function pairLabel(left: string, right: string): string {
+export function pairLabel(left: string, right: string): string {
   const stem = left.replace(/\S+$/, '');
   return right.startsWith(stem) ? `${left}/${right.slice(stem.length)}` : `${left} / ${right}`;
 }

@@ -2,8 +2,12 @@ import { createSharedComposable } from '@vueuse/core';
 import { computed, shallowRef, watch } from 'vue';
 import { type MeterFrame, metersContract } from '../../src-main/api/contract/meters';
 import { useApi, useFeed, useTopic } from '../composables/api';
+import { clipResets } from '../drawing/clip-reset';
 import { onEachFrame } from '../drawing/frames';
 import { useDeviceStore } from '../stores/device';
+
+/** The latched clip lights. They outlive the meters, so that changing the mix or the screen loses none. */
+const lights = { lit: new Set<string>(), era: '', counts: undefined as MeterFrame['clips'] | undefined };
 
 /** The selected device's levels, outside Vue. The device is polled only while a component uses this. */
 export const useMeters = createSharedComposable(() => {
@@ -23,16 +27,20 @@ export const useMeters = createSharedComposable(() => {
     (frame) => {
       const channels = Object.keys(frame.peaks);
       for (const channel of channels) {
-        const clipped = latest && (frame.clips[channel] ?? 0) > (latest.clips[channel] ?? 0);
-        unpainted[channel] = Math.max(unpainted[channel] ?? 0, clipped ? 1 : frame.peaks[channel]);
+        if (lights.counts && (frame.clips[channel] ?? 0) > (lights.counts[channel] ?? 0))
+          lights.lit.add(channel);
+        unpainted[channel] = Math.max(unpainted[channel] ?? 0, frame.peaks[channel]);
       }
       if (channels.length !== measured.value.size) measured.value = new Set(channels);
       latest = frame;
+      lights.counts = frame.clips;
     },
     { when: on },
   );
 
   onEachFrame(() => {
+    const era = `${device.device?.id} ${clipResets()}`;
+    if (era !== lights.era) Object.assign(lights, { lit: new Set(), era, counts: undefined });
     painted = { ...latest?.peaks, ...unpainted };
     unpainted = {};
   });
@@ -45,6 +53,7 @@ export const useMeters = createSharedComposable(() => {
   return {
     status,
     measures: (channel: string): boolean => measured.value.has(channel),
+    hasClipped: (channel: string): boolean => lights.lit.has(channel),
     peakDb: (channel: string): number => 20 * Math.log10(painted[channel] ?? 0),
   };
 });

@@ -6,6 +6,7 @@ import UiButton from '../components/UiButton.vue';
 import UiEmpty from '../components/UiEmpty.vue';
 import { useApi } from '../composables/api';
 import { attempt } from '../composables/attempt';
+import { useBoardStore } from '../stores/board';
 import { useDeviceStore } from '../stores/device';
 import { useNavigationStore } from '../stores/navigation';
 import { askToTakeOver } from './take-over';
@@ -13,6 +14,7 @@ import { askToTakeOver } from './take-over';
 /** Shows its slot once the selected device is ready and has what the screen `needs`; until then, says why not. */
 const { needs } = defineProps<{ needs?: Capability }>();
 const store = useDeviceStore();
+const board = useBoardStore();
 const navigation = useNavigationStore();
 const { calls } = useApi(devicesContract);
 
@@ -31,6 +33,10 @@ const obstacle = computed((): { title: string; text?: string; icon: Component } 
   if (!device) return { title: 'Looking for devices…', icon: Hourglass };
   const { name, status, problem, takeOver, capabilities } = device;
   const text = problem?.message;
+  if (board.benchOnly) {
+    const why = 'A computer cannot see it, so it has no controls here. Its button and LEDs are on the Bench.';
+    return { title: 'This board has no USB', text: why, icon: CircleOff };
+  }
   if (status === 'held')
     return {
       title: `${name} is being updated`,

@@ -1,20 +1,18 @@
 <script setup lang="ts">
-import { type Component, computed, defineAsyncComponent, watchEffect } from 'vue';
+import { computed, defineAsyncComponent, watchEffect } from 'vue';
 import UiCallout from '../components/UiCallout.vue';
 import { useTopic } from '../composables/api';
 import { shell } from '../shell';
 import { useNavigationStore } from '../stores/navigation';
+import TopBar from '../top-bar/TopBar.vue';
+import TransportBar from '../transport/TransportBar.vue';
 import ConfirmDialog from './ConfirmDialog.vue';
 import { useHomeScreen } from './home';
 import NoticeStack from './NoticeStack.vue';
 import { SCREENS } from './screens';
 import SideNav from './SideNav.vue';
-import TopBar from '../top-bar/TopBar.vue';
 import ViewMenu from './ViewMenu.vue';
 
-const [TransportBar] = Object.values(
-  import.meta.glob<Component>('../transport/TransportBar.vue', { eager: true, import: 'default' }),
-);
 const navigation = useNavigationStore();
 const link = useTopic(shell.status, { whileHidden: true });
 const components = new Map(SCREENS.map((screen) => [screen, defineAsyncComponent(screen.load)]));
@@ -42,7 +40,7 @@ watchEffect(() => {
       <component :is="components.get(current)" />
     </main>
     <!-- It stays mounted in a blind test, since it may be what plays the sound. -->
-    <footer v-if="TransportBar" v-show="!navigation.blind"><TransportBar /></footer>
+    <footer v-show="!navigation.blind"><TransportBar /></footer>
   </div>
   <section v-if="link === 'lost'" class="offline" aria-label="Connection">
     <UiCallout tone="bad" title="The panel has lost its connection to Subslot">

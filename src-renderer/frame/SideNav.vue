@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import { useShortcut } from '../composables/shortcuts';
+import ExportSwitch from '../export/ExportSwitch.vue';
 import type { Screen } from '../screens/definition';
 import { useNavigationStore } from '../stores/navigation';
 import { runsOf } from '../units/runs';
@@ -31,6 +32,7 @@ SCREENS.forEach(({ id, title }, index) =>
         <span class="words">{{ screen.title }}</span>
       </a>
     </template>
+    <div class="export" title="Export the virtual board to Linux as a sound card"><ExportSwitch /></div>
     <span class="grow" />
     <slot />
   </nav>
@@ -41,7 +43,7 @@ nav {
   display: flex;
   flex-direction: column;
   gap: 0.125rem;
-  width: 9.25rem;
+  width: 9.75rem;
   padding: 0.625rem 0.5rem;
   overflow: hidden auto;
   border-right: 1px solid var(--line);
@@ -72,11 +74,29 @@ nav .nav-item[aria-current] {
 [aria-current] svg {
   color: var(--accent);
 }
+.export > :deep(div) {
+  flex-wrap: wrap;
+  gap: 0.125rem;
+  padding: 0.25rem 0 0 0.125rem;
+  color: var(--muted);
+}
+.export :deep(.switch) {
+  gap: 0.375rem;
+  white-space: nowrap;
+}
 @container frame (width < 66rem) {
+  .export :deep(.badge) {
+    gap: 0;
+    padding: 0.4375rem 0.6875rem;
+    font-size: 0;
+  }
+  .export :deep(.badge::before) {
+    font-size: 0.875rem;
+  }
   nav {
     width: 3.25rem;
   }
-  nav :deep(.words) {
+  nav :deep(:is(.words, .track + span)) {
     position: absolute;
     width: 1px;
     overflow: hidden;

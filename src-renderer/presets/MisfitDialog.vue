@@ -1,11 +1,17 @@
 <script setup lang="ts">
+import { computed } from 'vue';
 import type { RecallReport } from '../../src-main/api/contract/presets';
 import UiButton from '../components/UiButton.vue';
 import UiDialog from '../components/UiDialog.vue';
 import { countOf } from '../units/names';
 
-defineProps<{ report: RecallReport & { name: string } }>();
+const { report } = defineProps<{ report: RecallReport & { name: string } }>();
 const emit = defineEmits<{ close: [] }>();
+const reasons = computed(() => {
+  const paths = new Map<string, string[]>();
+  for (const { path, reason } of report.skipped) paths.set(reason, [...(paths.get(reason) ?? []), path]);
+  return paths;
+});
 </script>
 
 <template>
@@ -15,23 +21,11 @@ const emit = defineEmits<{ close: [] }>();
     @update:open="emit('close')"
   >
     <p>{{ countOf(report.applied, 'setting') }} applied, {{ report.skipped.length }} left out:</p>
-    <div class="list" tabindex="0" role="group" aria-label="Left out">
-      <table class="table">
-        <thead>
-          <tr>
-            <th>Setting</th>
-            <th>Why</th>
-          </tr>
-        </thead>
-        <tbody>
-          <tr v-for="{ path, reason } in report.skipped" :key="path">
-            <td>
-              <code>{{ path }}</code>
-            </td>
-            <td>{{ reason }}</td>
-          </tr>
-        </tbody>
-      </table>
+    <div class="stack list" tabindex="0" role="group" aria-label="Left out">
+      <dl v-for="[reason, paths] in reasons" :key="reason">
+        <dt>{{ reason }}</dt>
+        <dd class="mono small muted">{{ paths.join(', ') }}</dd>
+      </dl>
     </div>
     <template #actions><UiButton variant="primary" @click="emit('close')">OK</UiButton></template>
   </UiDialog>
@@ -41,8 +35,5 @@ const emit = defineEmits<{ close: [] }>();
 .list {
   max-height: min(18rem, 45vh);
   overflow-y: auto;
-}
-code {
-  white-space: nowrap;
 }
 </style>

@@ -1,13 +1,20 @@
 <script setup lang="ts">
 import { computed } from 'vue';
+import { boardContract } from '../../src-main/api/contract/board';
 import type { ControlValue } from '../../src-main/api/contract/controls';
+import type { Option } from '../components/types';
 import UiBadge from '../components/UiBadge.vue';
 import UiSelect from '../components/UiSelect.vue';
+import { useApi } from '../composables/api';
+import { attempt } from '../composables/attempt';
 import { askToTakeOver } from '../device/take-over';
+import { useBoardStore } from '../stores/board';
 import { useDeviceStore } from '../stores/device';
 import { formatRate } from '../units/numbers';
 
 const store = useDeviceStore();
+const board = useBoardStore();
+const { setRate } = useApi(boardContract).calls;
 const rate = computed(() => store.layout?.controls.rate);
 const clock = computed(() => store.layout?.controls.clock);
 const canTakeOver = computed(() => store.device?.takeOver === 'offered');
@@ -19,6 +26,9 @@ const clockOptions = computed(() =>
   }),
 );
 
+const rateOptions = (ratesHz: readonly number[]): Option<number>[] =>
+  ratesHz.map((rateHz) => ({ value: rateHz, label: formatRate(rateHz) }));
+
 async function set(path: string, value: ControlValue): Promise<void> {
   if (store.device && store.layout?.controls[path].locked && !(await askToTakeOver(store.device))) return;
   await store.set({ [path]: value });
@@ -27,12 +37,19 @@ async function set(path: string, value: ControlValue): Promise<void> {
 
 <template>
   <UiSelect
-    v-if="rate?.kind === 'rate'"
+    v-if="board.benchOnly && board.status"
+    label="Sample rate"
+    :model-value="board.status.rateHz"
+    :options="rateOptions(board.status.ratesHz)"
+    @update:model-value="attempt(setRate({ rateHz: $event }))"
+  />
+  <UiSelect
+    v-else-if="rate?.kind === 'rate'"
     label="Sample rate"
     :title="rate.locked ?? undefined"
     :model-value="Number(store.values.rate)"
     :placeholder="store.values.rate ? formatRate(Number(store.values.rate)) : 'Rate'"
-    :options="rate.ratesHz.map((rateHz) => ({ value: rateHz, label: formatRate(rateHz) }))"
+    :options="rateOptions(rate.ratesHz)"
     :disabled="rate.locked !== null && !canTakeOver"
     @update:model-value="set('rate', $event)"
   />

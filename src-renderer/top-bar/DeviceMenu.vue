@@ -1,5 +1,7 @@
 <script setup lang="ts">
 import { ChevronDown, Lock, LockOpen, RefreshCw } from '@lucide/vue';
+import { computed } from 'vue';
+import { BOARD_CHOICES } from '../../src-main/api/contract/board';
 import { type DeviceEntry, devicesContract } from '../../src-main/api/contract/devices';
 import { memoryContract, type ReconnectPolicy } from '../../src-main/api/contract/memory';
 import UiBadge from '../components/UiBadge.vue';
@@ -9,7 +11,9 @@ import UiMenuItem from '../components/UiMenuItem.vue';
 import { useApi, useTopic } from '../composables/api';
 import { attempt } from '../composables/attempt';
 import { askToTakeOver, handBack } from '../device/take-over';
+import { useBoardStore } from '../stores/board';
 import { useDeviceStore } from '../stores/device';
+import BoardItems from './BoardItems.vue';
 
 const POLICIES: Record<ReconnectPolicy, string> = {
   ask: 'Ask me',
@@ -21,9 +25,15 @@ const memory = useApi(memoryContract);
 const remembered = useTopic(memory.topics.state);
 const store = useDeviceStore();
 
-/** The badge beside it says the rest. */
-const nameOf = ({ name, virtual }: DeviceEntry): string =>
-  virtual ? name.replace(/^Subslot virtual (.)/, (_, first: string) => first.toUpperCase()) : name;
+const board = useBoardStore();
+const realDevices = computed(() => store.devices.filter(({ virtual }) => !virtual));
+
+/** The badge beside a virtual board's name says the rest. */
+const title = computed(() => {
+  if (!store.device?.virtual || !board.status) return store.device?.name ?? 'No device';
+  const { choice, product } = board.status;
+  return BOARD_CHOICES.find(({ id }) => id === choice.board)?.label ?? product;
+});
 
 function detailOf({
   status,
@@ -50,15 +60,15 @@ function detailOf({
     <template #trigger>
       <UiButton class="device" :title="store.device?.name">
         <span class="visually-hidden">Device:</span>
-        <span class="truncate">{{ store.device ? nameOf(store.device) : 'No device' }}</span>
+        <span class="truncate">{{ title }}</span>
         <UiBadge v-if="store.device?.virtual" tone="virtual">Virtual</UiBadge>
         <UiBadge v-if="store.device?.takeOver === 'active'" tone="warn">Taken over</UiBadge>
         <ChevronDown class="muted" aria-hidden="true" />
       </UiButton>
     </template>
-    <p class="caption">Devices</p>
+    <p class="caption">Your devices</p>
     <UiMenuItem
-      v-for="device in store.devices"
+      v-for="device in realDevices"
       :key="device.id"
       :checked="device === store.device"
       :detail="detailOf(device)"
@@ -66,10 +76,10 @@ function detailOf({
     >
       {{ device.name }}
     </UiMenuItem>
-    <UiMenuItem v-if="store.devices.every(({ virtual }) => virtual)" disabled
-      >Plug in a USB audio interface to see it here</UiMenuItem
-    >
-    <template v-if="store.device">
+    <p v-if="realDevices.length === 0" class="muted none">Plug in a USB audio interface to see it here.</p>
+    <hr />
+    <BoardItems />
+    <template v-if="store.device && !board.benchOnly">
       <template v-if="remembered?.policy">
         <hr />
         <p class="caption">On reconnect, if settings differ</p>
@@ -104,5 +114,8 @@ function detailOf({
   max-width: min(22rem, 27cqw);
   min-width: 8rem;
   padding-right: 0.4375rem;
+}
+.none {
+  padding: 0.25rem 0.625rem 0.25rem 2rem;
 }
 </style>

@@ -33,7 +33,7 @@ import UndoButtons from './UndoButtons.vue';
 }
 .brand {
   flex: none;
-  width: 10.25rem;
+  width: 10.75rem;
   padding-left: 0.875rem;
   font-size: 0.9375rem;
   font-weight: 700;

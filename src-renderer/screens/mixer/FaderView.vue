@@ -1,31 +1,45 @@
 <script setup lang="ts">
-import { computed } from 'vue';
+import { computed, nextTick, useTemplateRef, watch } from 'vue';
 import type { GainRange } from '../../../src-main/api/contract/controls';
 import type { Bus } from '../../../src-main/api/contract/desk';
+import UiButton from '../../components/UiButton.vue';
 import UiCallout from '../../components/UiCallout.vue';
+import OutputStrip from '../../desk/OutputStrip.vue';
 import StripGroup from '../../desk/StripGroup.vue';
 import { runsOf } from '../../units/runs';
-import BusMaster from './BusMaster.vue';
 import { KIND_TITLES } from './kinds';
 import SourceStrip from './SourceStrip.vue';
+import { useMixerStore } from './store';
 
 const { bus } = defineProps<{ bus: Bus; range: GainRange }>();
+const mixer = useMixerStore();
 const groups = computed(() =>
   runsOf(
     bus.strips.filter(({ hidden }) => !hidden),
     ({ kind }) => kind,
   ),
 );
+
+// Each mix has its own strips, so that no drag or unsent move can cross to another. The focus does cross.
+const sources = useTemplateRef('sources');
+watch(
+  () => bus.mixes[0],
+  async () => {
+    const label = sources.value?.querySelector(':focus')?.ariaLabel;
+    await nextTick();
+    if (label) sources.value?.querySelector<HTMLElement>(`[aria-label="${CSS.escape(label)}"]`)?.focus();
+  },
+);
 </script>
 
 <template>
   <UiCallout v-if="bus.inactive" tone="warn">{{ bus.inactive }}</UiCallout>
   <div class="desk" role="tabpanel" :aria-label="bus.title">
-    <div class="sources">
+    <div ref="sources" class="sources">
       <StripGroup v-for="{ key, items } in groups" :key="items[0].inputs[0]" :title="KIND_TITLES[key]">
         <SourceStrip
           v-for="strip in items"
-          :key="strip.inputs[0]"
+          :key="`${bus.mixes[0]}:${strip.inputs[0]}`"
           :strip="strip"
           :mix="bus.mixes[0]"
           :range="range"
@@ -35,7 +49,15 @@ const groups = computed(() =>
         Every source is hidden. Show them again from the Channels menu.
       </p>
     </div>
-    <BusMaster :bus="bus" />
+    <div class="outputs">
+      <StripGroup title="Output">
+        <OutputStrip v-for="output in bus.destinations" :key="output.channels[0]" :output="output" />
+        <div v-if="bus.destinations.length === 0" class="stack unsent small muted">
+          Nobody hears this mix yet.
+          <UiButton variant="primary" @click="mixer.sending = true">Send…</UiButton>
+        </div>
+      </StripGroup>
+    </div>
   </div>
 </template>
 
@@ -50,6 +72,23 @@ const groups = computed(() =>
   flex: 1;
   gap: var(--gap);
   overflow-x: auto;
+}
+.outputs {
+  display: flex;
+  flex: none;
+  max-width: 35%;
+  overflow-x: auto;
+}
+.unsent {
+  justify-content: center;
+  padding: 0.25rem;
+  border: 1px dashed var(--line-strong);
+  border-radius: 0.5rem;
+  text-align: center;
+  overflow-wrap: anywhere;
+}
+.unsent .button {
+  padding: 0;
 }
 p {
   margin: auto;

@@ -1,12 +1,13 @@
 <script setup lang="ts">
+import UiEmpty from '../../components/UiEmpty.vue';
 import UiSegmented from '../../components/UiSegmented.vue';
 import { useShortcut } from '../../composables/shortcuts';
 import ChannelsMenu from '../../desk/ChannelsMenu.vue';
 import MetersSwitch from '../../desk/MetersSwitch.vue';
 import DeviceGate from '../../device/DeviceGate.vue';
-import UiEmpty from '../../components/UiEmpty.vue';
 import { useDeskStore } from '../../stores/desk';
 import BusTabs from './BusTabs.vue';
+import BusTools from './BusTools.vue';
 import FaderView from './FaderView.vue';
 import MatrixView from './MatrixView.vue';
 import { useMixerStore } from './store';
@@ -35,6 +36,7 @@ useShortcut({ keys: ['V'], label: 'Faders or matrix', group: 'Mixer' }, () => {
         it off and on.
       </p>
       <div class="row">
+        <BusTools v-if="mixer.view === 'faders' && mixer.bus" :bus="mixer.bus" />
         <MetersSwitch />
         <ChannelsMenu :strips="mixer.view === 'faders'" />
         <UiSegmented v-model="mixer.view" label="Mixer view" :options="VIEWS" />
@@ -51,7 +53,7 @@ useShortcut({ keys: ['V'], label: 'Faders or matrix', group: 'Mixer' }, () => {
 <style scoped>
 .toolbar {
   flex: none;
-  flex-wrap: wrap-reverse;
+  flex-wrap: wrap;
   justify-content: flex-end;
   min-height: 3rem;
 }

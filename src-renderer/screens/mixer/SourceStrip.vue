@@ -11,11 +11,9 @@ import { useDeskStore } from '../../stores/desk';
 import { usePreferenceStore } from '../../stores/preferences';
 import { dbOf, gainOf } from '../../units/gain';
 import { formatDb } from '../../units/numbers';
-import { useMixerStore } from './store';
 
 const { strip, mix } = defineProps<{ strip: Strip; mix: number; range: GainRange }>();
 const store = useDeskStore();
-const mixer = useMixerStore();
 const preferences = usePreferenceStore();
 const set = (changes: object): Promise<unknown> =>
   store.edit('setStrip', { mix, input: strip.inputs[0], ...changes });
@@ -24,7 +22,7 @@ const customNote = computed(() => {
   const weights = strip.weights
     .map((side) => side.map((weight) => formatDb(dbOf(weight))).join(', '))
     .join(' | ');
-  return `These weights fit no fader and pan: ${weights}. The fader moves them together. Click to see them in the matrix.`;
+  return `These weights fit no fader and pan: ${weights}. The fader moves them together, panning replaces them, and the matrix shows each.`;
 });
 </script>
 
@@ -38,24 +36,14 @@ const customNote = computed(() => {
     <template #pan>
       <PanSlider
         v-if="strip.pan !== null"
-        :key="mix"
-        :title="PAN_LAW"
+        :title="strip.custom ? customNote : PAN_LAW"
+        :custom="strip.custom"
         :label="`${strip.title} ${strip.channels.length === 2 ? 'balance' : 'pan'}`"
         :position="strip.pan"
         :write="(pan, gesture) => set({ pan, gesture })"
       />
     </template>
-    <button
-      v-if="strip.custom"
-      type="button"
-      class="custom"
-      :title="customNote"
-      @click="mixer.view = 'matrix'"
-    >
-      Custom
-    </button>
     <LevelFader
-      :key="mix"
       can-be-off
       :title="strip.title"
       :label="`${strip.title} level`"
@@ -85,14 +73,3 @@ const customNote = computed(() => {
     </template>
   </StripFrame>
 </template>
-
-<style scoped>
-.custom {
-  height: 1.5rem;
-  border-radius: 0.25rem;
-  background: var(--warn-soft);
-  color: var(--warn);
-  font-size: 0.625rem;
-  font-weight: 600;
-}
-</style>

@@ -8,6 +8,8 @@ export const useMixerStore = defineStore('mixer', () => {
   const store = useDeskStore();
   const view = ref<'faders' | 'matrix'>('faders');
   const mix = ref(1);
+  /** The menu of places to send the mix to is open. */
+  const sending = ref(false);
   const buses = computed(() => store.desk?.buses.filter(({ hidden }) => !hidden) ?? []);
   const bus = computed(
     (): Bus | undefined => buses.value.find(({ mixes }) => mixes.includes(mix.value)) ?? buses.value.at(0),
@@ -19,7 +21,7 @@ export const useMixerStore = defineStore('mixer', () => {
     mix.value = buses.value[(buses.value.indexOf(bus.value) + by + length) % length].mixes[0];
   }
 
-  return { view, mix, buses, bus, turn };
+  return { view, mix, sending, buses, bus, turn };
 });
 
 /** Where a bus goes, in a few words. */

@@ -63,6 +63,7 @@ function connect(event: MouseEvent | KeyboardEvent): void {
       ref="table"
       role="grid"
       :aria-label="`Routing: ${title}`"
+      :style="{ '--rows': rows.length }"
       v-on="listeners"
       @click="connect"
       @keydown.space.enter.prevent="connect"
@@ -174,7 +175,7 @@ tbody th {
 .cell {
   position: relative;
   min-width: 1.5rem;
-  height: clamp(1.5rem, 4cqh, 2rem);
+  height: clamp(1.5rem, (100cqh - 11rem) / var(--rows), 2.125rem);
   outline-offset: -2px;
   cursor: pointer;
 }

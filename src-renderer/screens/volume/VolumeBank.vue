@@ -20,17 +20,10 @@ const strips = computed(() =>
 </script>
 
 <template>
-  <StripGroup v-if="strips.length > 0" class="bank" :title="group.label">
+  <StripGroup v-if="strips.length > 0" :title="group.label">
     <template v-for="{ channel, output } in strips" :key="channel.id">
       <OutputStrip v-if="output" :output="output" />
       <PlainStrip v-else :channel="channel" :group="group" />
     </template>
   </StripGroup>
 </template>
-
-<style scoped>
-.bank {
-  max-width: 100%;
-  overflow-x: auto;
-}
-</style>

@@ -28,7 +28,10 @@ const locks = computed(() => {
 <template>
   <DeviceGate :needs="extras.length > 0 ? undefined : 'volume'">
     <div class="row wrap toolbar">
-      <p class="muted">{{ groups.length > 0 ? status?.note : device.layout?.unavailable.volume }}</p>
+      <p class="muted">
+        <template v-if="groups.length > 0">How loud the device plays and records. {{ status?.note }}</template
+        ><template v-else>{{ device.layout?.unavailable.volume }}</template>
+      </p>
       <MetersSwitch />
       <ChannelsMenu v-if="groups.length > 0" strips />
     </div>
@@ -57,12 +60,16 @@ p {
 .banks {
   display: flex;
   flex: 1;
-  flex-wrap: wrap;
-  gap: 0.625rem 1.5rem;
+  gap: 1.25rem;
+  min-height: 18rem;
+  overflow-x: auto;
 }
 .extras {
   --field-label-width: 12rem;
   flex: 0 1 28rem;
   align-self: flex-start;
+  min-width: 22rem;
+  max-height: 100%;
+  overflow-y: auto;
 }
 </style>

@@ -6,15 +6,15 @@ import UiButton from '../../components/UiButton.vue';
 import UiMenu from '../../components/UiMenu.vue';
 import UiMenuItem from '../../components/UiMenuItem.vue';
 import ChannelPopover from '../../desk/ChannelPopover.vue';
-import OutputStrip from '../../desk/OutputStrip.vue';
-import StripGroup from '../../desk/StripGroup.vue';
 import { useDeskStore } from '../../stores/desk';
 import { useDeviceStore } from '../../stores/device';
 import { runsOf } from '../../units/runs';
+import { useMixerStore } from './store';
 
 const { bus } = defineProps<{ bus: Bus }>();
 const store = useDeskStore();
 const device = useDeviceStore();
+const mixer = useMixerStore();
 const mix = computed(() => bus.mixes[0]);
 const others = computed(() => store.desk?.buses.filter((other) => other.mixes[0] !== mix.value) ?? []);
 const targets = computed(() =>
@@ -44,22 +44,16 @@ function toggle(output: Output): void {
 </script>
 
 <template>
-  <div class="master">
-    <StripGroup title="Output" class="outputs">
-      <OutputStrip v-for="output in bus.destinations" :key="output.channels[0]" :output="output" />
-      <p v-if="bus.destinations.length === 0" class="unsent small muted">
-        Nobody hears this mix yet. Send it to an output.
-      </p>
-    </StripGroup>
+  <div class="row tools">
     <UiButton
       v-if="bus.strips.some(({ solo }) => solo)"
       class="solo"
       @click="store.edit('clearSolo', { mix })"
       >Clear solo</UiButton
     >
-    <UiMenu v-if="targets.length > 0" align="end">
+    <UiMenu v-if="targets.length > 0" v-model:open="mixer.sending">
       <template #trigger>
-        <UiButton :variant="bus.destinations.length > 0 ? 'normal' : 'primary'">Send to…</UiButton>
+        <UiButton>Send to…</UiButton>
       </template>
       <template v-for="{ key, items } in targets" :key="key">
         <p class="caption">{{ key }}</p>
@@ -76,61 +70,32 @@ function toggle(output: Output): void {
         </UiMenuItem>
       </template>
     </UiMenu>
-    <div class="row tools">
-      <ChannelPopover :channel="bus.channels[0]">
-        <UiButton :icon="Pencil" label="Name this mix" />
-      </ChannelPopover>
-      <UiMenu v-if="others.length > 0" align="end">
-        <template #trigger><UiButton :icon="Copy" label="Copy this mix" /></template>
-        <p class="caption">Copy {{ bus.title }} to</p>
-        <UiMenuItem
-          v-for="other in others"
-          :key="other.mixes[0]"
-          :icon="ArrowRight"
-          @select="store.edit('copyMix', { from: mix, to: other.mixes[0] })"
-        >
-          {{ other.title }}
-        </UiMenuItem>
-      </UiMenu>
-    </div>
+    <ChannelPopover :channel="bus.channels[0]">
+      <UiButton :icon="Pencil" label="Name this mix" />
+    </ChannelPopover>
+    <UiMenu v-if="others.length > 0" align="end">
+      <template #trigger><UiButton :icon="Copy" label="Copy this mix" /></template>
+      <p class="caption">Copy {{ bus.title }} to</p>
+      <UiMenuItem
+        v-for="other in others"
+        :key="other.mixes[0]"
+        :icon="ArrowRight"
+        @select="store.edit('copyMix', { from: mix, to: other.mixes[0] })"
+      >
+        {{ other.title }}
+      </UiMenuItem>
+    </UiMenu>
   </div>
 </template>
 
 <style scoped>
-.master {
-  display: flex;
+.tools {
   flex: none;
-  flex-direction: column;
   gap: 0.25rem;
-  max-width: 35%;
-  padding-left: var(--gap);
-  border-left: 1px solid var(--line);
-}
-.master .outputs {
-  flex: 1;
-  overflow-x: auto;
-}
-.unsent {
-  display: grid;
-  place-items: center;
-  width: 5.125rem;
-  padding: 0.5rem;
-  border: 1px dashed var(--line-strong);
-  border-radius: 0.5rem;
-  text-align: center;
-}
-.master > .button {
-  padding: 0 0.25rem;
 }
 .solo {
   border-color: var(--warn);
   background: var(--warn-soft);
   color: var(--warn);
-}
-.tools {
-  gap: 0.25rem;
-}
-.tools > :deep(.button) {
-  flex: 1;
 }
 </style>

@@ -1,5 +1,5 @@
 import { GAIN_SILENCE, GAIN_STEPS_PER_DB } from '../../src-device/protocol/audio-class';
-import type { ControlValue, ControlValues, GainRange } from '../api/contract/controls';
+import type { ControlValue, ControlValues, Gain, GainRange } from '../api/contract/controls';
 import { SubslotError, usageError } from '../errors';
 import { quoted } from '../store/text';
 import type { Control, Scale } from './control';
@@ -40,9 +40,15 @@ function numberIn(text: string, unit: RegExp): number {
   return /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/.test(digits) ? Number(digits) : NaN;
 }
 
+/** `-6`, `−6,5 dB`, `-inf` or `off`. Anything else gives NaN. */
+export function parseGain(typed: string): Gain {
+  const text = normalText(typed);
+  return /^(off|-inf(inity)?|-∞) ?(db)?$/.test(text) ? 'off' : numberIn(text, /db$/);
+}
+
 function gainToWire(text: string, range: GainRange, exact: boolean): number | undefined {
-  if (/^(off|-inf(inity)?|-∞) ?(db)?$/.test(text)) return GAIN_SILENCE;
-  const gainDb = numberIn(text, /db$/);
+  const gainDb = parseGain(text);
+  if (gainDb === 'off') return GAIN_SILENCE;
   if (!(gainDb >= range.minDb && gainDb <= range.maxDb)) return undefined;
   const wire = gainDb * GAIN_STEPS_PER_DB;
   return exact && Number.isInteger(wire)

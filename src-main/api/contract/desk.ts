@@ -106,6 +106,8 @@ const edit = z.object({ device: deviceArg, gesture: gestureArg });
 export const deskContract = defineContract({
   name: 'desk',
   calls: {
+    /** Reads the device afresh. */
+    read: call(z.object({ device: deviceArg })).returns<Desk>(),
     setStrip: call(
       edit.extend({
         mix: number,

@@ -12,6 +12,7 @@ const target = z.object({ device: deviceArg });
 
 export const historyContract = defineContract({
   name: 'history',
-  calls: { undo: call(target), redo: call(target) },
+  /** Each returns what it did, in the words of `HistoryState`. */
+  calls: { undo: call(target).returns<string | null>(), redo: call(target).returns<string | null>() },
   topics: { state: topic<HistoryState>() },
 });

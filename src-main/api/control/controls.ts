@@ -36,7 +36,7 @@ export function controlsService({ devices, change }: ControlContext): Service {
   });
 }
 
-type Verb = keyof typeof deskContract.calls;
+type Verb = Exclude<keyof typeof deskContract.calls, 'read'>;
 type Change<Name extends Verb> = MixingDesk[Name] extends (change: infer Taken) => Edit ? Taken : never;
 
 export function deskService({ devices, change }: ControlContext): Service {
@@ -51,6 +51,11 @@ export function deskService({ devices, change }: ControlContext): Service {
     };
   return implement(deskContract, {
     calls: {
+      async read({ device }) {
+        const { session } = await devices.connection(device);
+        await session.turn(() => session.controller.refresh());
+        return session.desk.view;
+      },
       setStrip: verb('setStrip'),
       setOutput: verb('setOutput'),
       clearSolo: verb('clearSolo'),

@@ -3,7 +3,7 @@ import { fileNameOf, nameOfFile, PresetLibrary, sameName } from '../../control/p
 import { decodePreset, encodePreset, type Preset } from '../../control/presets/preset';
 import { capture, checkPreset, isForeign, recall } from '../../control/presets/recall';
 import { startersFor } from '../../control/presets/starters';
-import { fit } from '../../control/session/fit';
+import { fitKnown } from '../../control/session/fit';
 import type { Session } from '../../control/session/session';
 import { messageOf } from '../../errors';
 import { implement, type Service } from '../../rpc/service';
@@ -30,7 +30,8 @@ function listOf(session: Session, library: PresetLibrary): PresetList {
   return {
     presets: all.map(({ name, starter, description }) => ({ name, starter, description })),
     current: current?.name ?? null,
-    changed: current !== undefined && fit(session.controller, current.preset.controls).differing.length > 0,
+    changed:
+      current !== undefined && fitKnown(session.controller, current.preset.controls).differing.length > 0,
   };
 }
 

@@ -6,6 +6,9 @@ import type { Access, AudioEntity, Descriptor, EntityKind, ReportFault, StringLo
 type Fields = Partial<AudioEntity> & { nameAt: number };
 type Layouts = Partial<Record<EntityKind, (bytes: Uint8Array) => Fields>>;
 
+/** Bounds the time to walk a topology. */
+const MAX_PINS = 64;
+
 const word = (bytes: Uint8Array, at: number): number => readUnsigned(bytes, at, 2);
 const byte = (bytes: Uint8Array, at: number): number => bytes[at] ?? 0;
 const pins = (bytes: Uint8Array, countAt: number): number[] => [
@@ -130,6 +133,10 @@ export function parseEntity(
   }
   const { nameAt, ...found } = fields;
   if (nameAt >= bytes.length) fault(`The descriptor of entity ${bytes[3]} is cut short.`, offset);
+  for (const links of [found.sources, found.clocks]) {
+    if (links?.splice(MAX_PINS).length)
+      fault(`Entity ${bytes[3]} has more than ${MAX_PINS} pins; the rest are ignored.`, offset);
+  }
   const entity: AudioEntity = {
     id: bytes[3],
     kind,

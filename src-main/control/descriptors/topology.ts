@@ -1,19 +1,45 @@
 import type { AudioEntity, AudioFunction, ReportFault } from './model';
 
 type Links = 'sources' | 'clocks';
+type Walk = (start: AudioEntity) => readonly AudioEntity[];
 
 export function isUsbTerminal({ kind, code }: AudioEntity): boolean {
   return (kind === 'inputTerminal' || kind === 'outputTerminal') && code >> 8 === 1;
+}
+
+/** Gives all that can be reached from an entity, nearest first. Each answer is worked out once. */
+function walker(entities: AudioEntity[], neighboursOf: (entity: AudioEntity) => AudioEntity[]): Walk {
+  const neighbours = new Map(entities.map((entity) => [entity, neighboursOf(entity)]));
+  const known = new Map<AudioEntity, AudioEntity[]>();
+  return (start) => {
+    if (!known.has(start)) {
+      // A set's iterator also visits what is added on the way.
+      const found = new Set(neighbours.get(start));
+      for (const entity of found) {
+        if (found.size === entities.length) break;
+        for (const next of neighbours.get(entity) ?? []) found.add(next);
+      }
+      known.set(start, [...found]);
+    }
+    return known.get(start) ?? [];
+  };
 }
 
 /** Walks one audio function's graph. Links may dangle or loop. */
 export class Topology {
   readonly entities: readonly AudioEntity[];
   private readonly byId: Map<number, AudioEntity>;
+  private readonly walks: Record<Links | 'consumers', Walk>;
 
   constructor(readonly audio: AudioFunction) {
     this.entities = audio.entities;
     this.byId = new Map(audio.entities.map((entity) => [entity.id, entity]));
+    const along = (links: Links): Walk =>
+      walker(audio.entities, (entity) => entity[links].flatMap((id) => this.get(id) ?? []));
+    const consumers = walker(audio.entities, ({ id }) =>
+      audio.entities.filter(({ sources }) => sources.includes(id)),
+    );
+    this.walks = { sources: along('sources'), clocks: along('clocks'), consumers };
   }
 
   get(id: number): AudioEntity | undefined {
@@ -25,18 +51,19 @@ export class Topology {
   }
 
   /** Everything that feeds it, nearest first. It is in the list itself only if it is in a loop. */
-  upstream(start: AudioEntity, links: Links = 'sources'): AudioEntity[] {
-    return this.walk(start, (entity) => entity[links].flatMap((id) => this.get(id) ?? []));
+  upstream(start: AudioEntity, links: Links = 'sources'): readonly AudioEntity[] {
+    return this.walks[links](start);
   }
 
   /** Everything that its audio reaches, nearest first. */
-  downstream(start: AudioEntity): AudioEntity[] {
-    return this.walk(start, ({ id }) => this.entities.filter((entity) => entity.sources.includes(id)));
+  downstream(start: AudioEntity): readonly AudioEntity[] {
+    return this.walks.consumers(start);
   }
 
   /** The entity that defines the channels at its output. */
   clusterOf(entity: AudioEntity | undefined): AudioEntity | undefined {
-    return entity && [entity, ...this.upstream(entity)].find(({ channels }) => channels !== null);
+    if (entity?.channels !== null) return entity;
+    return this.upstream(entity).find(({ channels }) => channels !== null);
   }
 
   channelsOf(entity: AudioEntity | undefined): number {
@@ -60,12 +87,5 @@ export class Topology {
         );
       }
     }
-  }
-
-  private walk(start: AudioEntity, neighbours: (entity: AudioEntity) => AudioEntity[]): AudioEntity[] {
-    // A set's iterator also visits what is added on the way.
-    const found = new Set(neighbours(start));
-    for (const entity of found) for (const next of neighbours(entity)) found.add(next);
-    return [...found];
   }
 }

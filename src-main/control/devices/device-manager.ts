@@ -1,13 +1,16 @@
+import { z } from 'zod';
 import type { DeviceEntry, DeviceList } from '../../api/contract/devices';
 import { messageOf } from '../../errors';
 import type { Feed } from '../../rpc/contract';
 import { State } from '../../rpc/state';
+import { dataPath } from '../../store/home';
 import { Turns } from '../../store/turns';
+import { VersionedFile } from '../../store/versioned-file';
 import type { UsbBus, UsbDeviceInfo } from '../../usb/port';
 import { constant, derived, mapped, switched } from '../feeds';
 import type { Connection, ConnectionOptions } from './connection';
 import { Device } from './device';
-import { lookAlike, VIRTUAL_ID } from './identity';
+import { likenessOf, VIRTUAL_ID } from './identity';
 import { resolveDevice } from './resolve';
 
 /** Stands for the virtual board until it first appears on the bus. */
@@ -23,9 +26,11 @@ const UNSEEN_VIRTUAL: UsbDeviceInfo = {
   serial: null,
 };
 
+const selectionSchema = z.object({ device: z.string() });
+
 export interface ManagerOptions extends ConnectionOptions {
   bus: UsbBus;
-  /** Start on the virtual board, even if a real device is there. */
+  /** Start on the virtual board, whichever device was shown last. */
   preferVirtual: boolean;
 }
 
@@ -38,6 +43,11 @@ export class DeviceManager {
   private readonly leaving = new Set<Device>();
   private readonly changes = new State(0);
   private readonly scans = new Turns();
+  private readonly selectionFile = new VersionedFile(dataPath('selection.json'), selectionSchema, (text) =>
+    this.warn(text),
+  );
+  /** The likeness of the device that the user chose last. It is shown again when it appears. */
+  private chosen = VIRTUAL_ID;
   private started: Promise<void> | undefined;
   private stopWatching = (): void => {};
   private closed = false;
@@ -72,14 +82,13 @@ export class DeviceManager {
 
   /** Waits until every device has been read. */
   async readAll(): Promise<DeviceEntry[]> {
-    await this.start();
-    await this.scan();
+    await this.lookAgain();
     await Promise.all([...this.devices.values()].map((device) => device.open()));
     return this.entries;
   }
 
   async resolve(wanted?: string): Promise<string> {
-    await this.start();
+    await this.lookAgain();
     const there = ({ virtual, status, id }: DeviceEntry): boolean =>
       virtual || status !== 'gone' || id === wanted;
     return resolveDevice(this.entries.filter(there), wanted);
@@ -88,6 +97,8 @@ export class DeviceManager {
   /** Without a name, the selected one. */
   async find(wanted?: string): Promise<Device> {
     await this.start();
+    // A scan under way may be about to replace it.
+    await this.scans.take(() => {});
     if (wanted === undefined) return this.selected.value;
     return this.devices.get(wanted) ?? this.find(await this.resolve(wanted));
   }
@@ -99,7 +110,11 @@ export class DeviceManager {
   async select(wanted: string): Promise<void> {
     const device = await this.find(wanted);
     if (device !== this.selected.value) this.selected.set(device);
+    this.chosen = likenessOf(device.info);
     this.prune();
+    await device.open();
+    if (this.selectionFile.writable)
+      await this.selectionFile.save({ device: this.chosen }).catch((error: unknown) => this.warn(error));
   }
 
   /** Lets go of a device for a firmware update, or takes it up again. */
@@ -126,7 +141,7 @@ export class DeviceManager {
   private add(info: UsbDeviceInfo): Device {
     const hasTwin = (device: Device): boolean =>
       [...this.devices.values()].some(
-        (other) => other !== device && other.present && lookAlike(other.info, device.info),
+        (other) => other !== device && other.present && likenessOf(other.info) === likenessOf(device.info),
       );
     const device = new Device(info, { ...this.options, hasTwin });
     this.devices.set(info.id, device);
@@ -137,10 +152,14 @@ export class DeviceManager {
     return device;
   }
 
+  private warn(problem: unknown): void {
+    this.options.notify('warning', messageOf(problem));
+  }
+
   private openSoon(): void {
     this.start()
       .then(() => this.selected.value.open())
-      .catch((error: unknown) => this.options.notify('warning', messageOf(error)));
+      .catch((error: unknown) => this.warn(error));
   }
 
   private start(): Promise<void> {
@@ -150,42 +169,39 @@ export class DeviceManager {
     }));
   }
 
+  private lookAgain(): Promise<void> {
+    return this.started ? this.started.then(() => this.scan()) : this.start();
+  }
+
   private async begin(): Promise<void> {
-    const { bus, notify, preferVirtual } = this.options;
+    const { bus, preferVirtual, shortLived } = this.options;
+    if (!preferVirtual && !shortLived) this.chosen = (await this.selectionFile.load())?.device ?? VIRTUAL_ID;
     this.stopWatching();
     if (this.closed) return;
-    this.stopWatching = bus.watch(() => {
-      this.scan().then(
-        (arrivals) => arrivals.forEach((device) => this.welcome(device)),
-        (error: unknown) => notify('warning', messageOf(error)),
-      );
-    });
-    const real = await this.scan();
-    if (real.length === 1 && !preferVirtual) this.selected.set(real[0]);
+    this.stopWatching = bus.watch(() => void this.scan().catch((error: unknown) => this.warn(error)));
+    await this.scan();
   }
 
-  /** Returns the real devices that are new to the list. */
-  private scan(): Promise<Device[]> {
+  private scan(): Promise<void> {
     return this.scans.take(async () => {
-      if (this.closed) return [];
+      if (this.closed) return;
       const infos = await this.options.bus.list();
       const arrivals = infos.filter(({ id }) => !this.devices.has(id)).map((info) => this.add(info));
-      for (const device of this.devices.values()) {
-        // One that does not answer must not hold up the others.
-        void device.update(infos.find(({ id }) => id === device.info.id) ?? null);
+      // Nothing is awaited, so that a device that does not answer holds up no other.
+      for (const [id, device] of this.devices) {
+        void device.update(infos.find((info) => info.id === id) ?? null);
+        if (!this.options.shortLived) void device.open();
       }
-      if (!this.options.shortLived) for (const device of this.devices.values()) void device.open();
+      if (!this.options.shortLived) for (const device of arrivals) this.welcome(device);
       this.prune();
-      return arrivals;
     });
   }
 
-  /** A device that is plugged in takes the panel over only from its own absent self. */
   private welcome(device: Device): void {
-    const shown = this.selected.value;
-    if (!shown.present && lookAlike(shown.info, device.info)) void this.select(device.info.id);
-    else if (!this.options.shortLived)
-      this.options.notify('info', `${device.name} is connected; choose it in the device menu.`);
+    const { info, present } = this.selected.value;
+    const awaited = likenessOf(device.info) === this.chosen && (info.virtual || !present);
+    if (awaited) this.selected.set(device);
+    else this.options.notify('info', `${device.name} is connected; choose it in the device menu.`);
   }
 
   private prune(): void {

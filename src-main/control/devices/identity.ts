@@ -31,11 +31,11 @@ export function modelOf(device: ParsedDevice): string {
   return `${usbIdOf(device)}-${digest(device.raw.device, ...device.raw.configurations)}`;
 }
 
-/** Whether they could be one device at two times. Many have no serial number, or all the same one. */
-export function lookAlike(a: UsbDeviceInfo, b: UsbDeviceInfo): boolean {
-  return (
-    a.virtual === b.virtual && usbIdOf(a) === usbIdOf(b) && a.serial === b.serial && a.product === b.product
-  );
+/** The same for one device in any port. Twins share it, since many have no serial number or all the same one. */
+export function likenessOf(info: UsbDeviceInfo): string {
+  return info.virtual
+    ? VIRTUAL_ID
+    : `${usbIdOf(info)}-${digest(JSON.stringify([info.product, info.serial]))}`;
 }
 
 /** Names a device's saved settings, in any port and after a firmware update. `port` tells twins apart. */

@@ -32,11 +32,12 @@ function selectorSpec(context: FunctionContext, unit: AudioEntity, number: numbe
 /** The programmable crosspoints of a mixer unit that follows the class's own addressing. */
 function mixerSpecs(context: FunctionContext, unit: AudioEntity, stem: string): ControlSpec[] {
   const { requests, topology } = context;
-  const inputs = unit.sources.flatMap((id) =>
-    numbers(topology.channelsOf(topology.get(id))).map(
-      (channel) => `${pinName(context, id) ?? 'Input'} ${channel}`,
-    ),
-  );
+  const inputs: string[] = [];
+  for (const id of unit.sources) {
+    if (inputs.length >= MAX_CROSSPOINTS) break;
+    const name = pinName(context, id) ?? 'Input';
+    inputs.push(...numbers(topology.channelsOf(topology.get(id))).map((channel) => `${name} ${channel}`));
+  }
   const outputs = unit.channels ?? 0;
   return numbers(Math.min(inputs.length * outputs, MAX_CROSSPOINTS)).flatMap((count): ControlSpec[] => {
     const node = count - 1;

@@ -2,6 +2,7 @@ import type { ControlValues } from '../../api/contract/controls';
 import { messageOf } from '../../errors';
 import type { Controller } from '../controller';
 import { kindOf } from '../usb-errors';
+import { normalPath } from '../values';
 
 export interface Fit {
   /** The values that the device can take, by their proper paths. */
@@ -25,4 +26,10 @@ export function fit(controller: Controller, values: ControlValues): Fit {
     }
   }
   return result;
+}
+
+/** Passes over the paths that the device lacks, which is quicker where no reasons are wanted. */
+export function fitKnown(controller: Controller, values: ControlValues): Omit<Fit, 'misfits'> {
+  const known = Object.entries(values).filter(([path]) => controller.controls.has(normalPath(path)));
+  return fit(controller, Object.fromEntries(known));
 }

@@ -55,14 +55,15 @@ export class History {
     this.changed(gesture);
   }
 
-  /** The step counts as taken only once `goTo` has succeeded. */
-  async step(direction: Direction, goTo: (moment: Moment) => Promise<void>): Promise<void> {
+  /** Returns the step's label. It counts as taken only once `goTo` has succeeded. */
+  async step(direction: Direction, goTo: (moment: Moment) => Promise<void>): Promise<string | null> {
     const step = this.steps[direction].at(-1);
-    if (!step) return;
+    if (!step) return null;
     await goTo(direction === 'undo' ? step.before : step.after);
     this.steps[direction].pop();
     this.steps[direction === 'undo' ? 'redo' : 'undo'].push(step);
     this.changed();
+    return step.label;
   }
 
   clear(): void {

@@ -10,7 +10,7 @@ import { deskStateSchema, NEW_DESK } from '../desk/state';
 import { derived } from '../feeds';
 import { firstStartValues } from '../presets/starters';
 import { isLoss } from '../usb-errors';
-import { fit } from './fit';
+import { fitKnown } from './fit';
 import type { Session } from './session';
 
 const SAVE_DELAY_MS = 300;
@@ -82,7 +82,7 @@ export class Memory {
     };
     let started = false;
     session.model.feed(() => {
-      const { fitting, differing } = fit(session.controller, this.awaited.value);
+      const { fitting, differing } = fitKnown(session.controller, this.awaited.value);
       this.forget(Object.keys(fitting).filter((path) => !differing.includes(path)));
       if (started && (this.keeping || virtual)) this.keep();
     });
@@ -114,7 +114,7 @@ export class Memory {
 
   private get differences(): Difference[] {
     const { controller } = this.session;
-    const { fitting, differing } = fit(controller, this.awaited.value);
+    const { fitting, differing } = fitKnown(controller, this.awaited.value);
     return differing.map((path) => ({
       path,
       label: controller.layout.controls[path].label,
@@ -147,7 +147,7 @@ export class Memory {
   }
 
   private async resolve(winner: 'saved' | 'device'): Promise<void> {
-    const { fitting, differing } = fit(this.session.controller, this.awaited.value);
+    const { fitting, differing } = fitKnown(this.session.controller, this.awaited.value);
     if (winner === 'saved' && differing.length > 0) {
       const values = Object.fromEntries(differing.map((path) => [path, fitting[path]]));
       await this.session.edit(() => ({

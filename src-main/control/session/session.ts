@@ -93,7 +93,7 @@ export class Session {
     return done;
   }
 
-  step(direction: Direction): Promise<void> {
+  step(direction: Direction): Promise<string | null> {
     this.waiting = null;
     return this.turn(() =>
       this.history.step(direction, async (moment) => {

@@ -140,8 +140,9 @@ export class Controller {
     const { down, across, up, chained } = planWrites(this.found, this.held, target);
     for (const write of down) await this.write(write);
     if (chained && down.length > 0 && across.length + up.length > 0) await settle?.();
-    for (const write of [...across, ...up]) await this.write(write);
-    if (across.length > 0) await this.refresh(({ path }) => isUnder(path, 'rate'));
+    for (const write of across) await this.write(write);
+    if (across.length > 0) await this.settleRates(target);
+    for (const write of up) await this.write(write);
   }
 
   async refresh(wanted: (spec: ControlSpec) => boolean = () => true): Promise<void> {
@@ -149,6 +150,15 @@ export class Controller {
       // What the system's driver withholds, it may pass on later; a device's own refusal is final.
       const worthAsking = this.found.has(spec.path) || this.refusals.get(spec.path)?.kind === 'busy';
       if (worthAsking && wanted(spec)) await this.read(spec);
+    }
+  }
+
+  /** Each clock source may have a rate of its own, and streams may share one. */
+  private async settleRates(target: Settings): Promise<void> {
+    await this.refresh(({ path }) => isUnder(path, 'rate'));
+    for (const [path, rateHz] of target) {
+      const moved = isUnder(path, 'rate') && this.held.get(path) !== rateHz;
+      if (moved && !this.require(path).locked) await this.write([path, rateHz]);
     }
   }
 

@@ -1,5 +1,4 @@
 import type { ControlValues, Gain, GainRange } from '../../api/contract/controls';
-import { SubslotError } from '../../errors';
 import { type Channels, numberOf } from './channels';
 import { fitStrip, foldToMono, isSilent, openWeights, sameWeights, type Weights } from './pan-law';
 import type { DeskModel, StripState } from './state';
@@ -79,12 +78,6 @@ export function readBuses(model: DeskModel, channels: Channels): BusModel[] {
     });
     return { ...bus, strips };
   });
-}
-
-export function findBus(buses: BusModel[], mix: number): BusModel {
-  const bus = buses.find(({ mixes }) => mixes.includes(mix));
-  if (bus) return bus;
-  throw new SubslotError(`This device has no mix ${mix} within reach; choose another.`, 'unknown');
 }
 
 /** The weights to write to get from one state of a bus to the next. A strip that is not affected is left alone. */

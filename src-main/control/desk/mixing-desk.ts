@@ -4,15 +4,7 @@ import type { Bus, Desk, Strip } from '../../api/contract/desk';
 import { SubslotError } from '../../errors';
 import { plainText } from '../../store/text';
 import { nearestStepDb } from '../values';
-import {
-  type BusModel,
-  findBus,
-  isSoloed,
-  readBuses,
-  type StripModel,
-  stripStates,
-  weightChanges,
-} from './buses';
+import { type BusModel, isSoloed, readBuses, type StripModel, stripStates, weightChanges } from './buses';
 import { Channels } from './channels';
 import { type MonitorChange, readMonitor, setMonitor } from './monitor';
 import { type OutputChange, readOutput, requireInRange, setOutput, undimmedVolumes } from './outputs';
@@ -75,9 +67,13 @@ export class MixingDesk {
   }
 
   setStrip({ mix, input, fader, pan, mute, solo }: StripChange): Edit {
-    const bus = findBus(this.buses, mix);
+    const bus = this.busOf(mix);
     const target = bus.strips.find(({ inputs }) => inputs.includes(input));
-    if (!target) throw new SubslotError(`The mixer has no input ${input}; choose another.`, 'unknown');
+    if (!target)
+      throw new SubslotError(
+        `The mixer has no input ${input}; choose from 1 to ${this.model.layout.mixerInputs.length}.`,
+        'unknown',
+      );
     const state: StripState = { ...target.state, ...withoutUndefined({ pan, mute, solo }) };
     if (fader !== undefined) {
       requireInRange(fader, bus.range);
@@ -91,7 +87,7 @@ export class MixingDesk {
   }
 
   clearSolo({ mix }: { mix: number }): Edit {
-    const bus = findBus(this.buses, mix);
+    const bus = this.busOf(mix);
     const strips = bus.strips.map((strip) =>
       strip.state.solo ? { ...strip, state: { ...strip.state, solo: false } } : strip,
     );
@@ -100,7 +96,7 @@ export class MixingDesk {
 
   /** Copies faders, pans and mutes. A solo is a passing check, and is left behind. */
   copyMix({ from, to }: { from: number; to: number }): Edit {
-    const [source, target] = [from, to].map((mix) => findBus(this.buses, mix));
+    const [source, target] = [from, to].map((mix) => this.busOf(mix));
     const sameWidth = source.mixes.length === target.mixes.length;
     const strips = target.strips.map((strip, at) => {
       const { shape, ...state } = source.strips[at].state;
@@ -110,7 +106,7 @@ export class MixingDesk {
   }
 
   send({ mix, channel }: { mix: number; channel: string }): Edit {
-    const bus = findBus(this.buses, mix);
+    const bus = this.busOf(mix);
     this.channels.require(channel);
     const members = this.channels.membersOf(channel);
     const values = Object.fromEntries(
@@ -174,6 +170,16 @@ export class MixingDesk {
 
   setMonitor(change: MonitorChange): Edit {
     return setMonitor(this.model, this.channels, this.buses, change);
+  }
+
+  private busOf(mix: number): BusModel {
+    const { mixes, unavailable } = this.model.layout;
+    const bus = this.buses.find((candidate) => candidate.mixes.includes(mix));
+    if (bus) return bus;
+    throw new SubslotError(
+      unavailable.mixer ?? `There is no mix ${mix}; choose from 1 to ${mixes.length}.`,
+      'unknown',
+    );
   }
 
   private hide(label: string, ids: string[], hidden: boolean): Edit {

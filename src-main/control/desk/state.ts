@@ -3,6 +3,7 @@ import type { ControlValues, Layout } from '../../api/contract/controls';
 import { COLOURS, MAX_NAME_LENGTH } from '../../api/contract/desk';
 
 const gain = z.union([z.number(), z.literal('off')]);
+const key = z.string().trim().toLowerCase();
 const position = z.number().min(-1).max(1);
 
 /** Where a strip's controls stand. It counts only while it accounts for the device's weights. */
@@ -18,13 +19,13 @@ const stripSchema = z.object({
 /** What the desk knows that the device cannot hold. Presets carry this part. */
 export const mixingSchema = z.object({
   /** By the left channel's id. */
-  pairs: z.record(z.string(), z.boolean()).default({}),
+  pairs: z.record(key, z.boolean()).default({}),
   /** By mixes and mixer inputs, as in `1/2:11`. */
-  strips: z.record(z.string(), stripSchema).default({}),
+  strips: z.record(key, stripSchema).default({}),
   /** By the left channel's id, since volume steps are too coarse to tell small moves. */
-  balances: z.record(z.string(), position).default({}),
+  balances: z.record(key, position).default({}),
   /** The volumes from before dim, by path. */
-  undimmed: z.record(z.string(), gain).default({}),
+  undimmed: z.record(key, gain).default({}),
   /** The mixes folded to mono, as in `1/2`. */
   mono: z.string().nullable().default(null),
 });
@@ -36,7 +37,7 @@ const lookSchema = z.object({
 });
 
 export const deskStateSchema = mixingSchema.extend({
-  looks: z.record(z.string(), lookSchema).default({}),
+  looks: z.record(key, lookSchema).default({}),
   monitor: z.string().default('out.1'),
   /** The preset last saved or recalled. */
   preset: z.string().nullable().default(null),

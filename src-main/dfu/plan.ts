@@ -57,7 +57,9 @@ function fitFindings(file: FileReport, device: Target): Finding[] {
     return [...findings, { level: same ? 'ok' : 'caution', text }];
   }
   if (device.emulated) {
-    const text = 'A virtual board stores this image but cannot execute it: it will boot its factory image.';
+    const fate =
+      file.kind === 'xmos' ? 'stores this image but cannot execute it' : 'will not recognise this image';
+    const text = `A virtual board ${fate}: it will boot its factory image.`;
     return [...findings, { level: 'caution', text }];
   }
   if (file.identities.length > 0) compare('The USB descriptor in the image', file.identities);

@@ -12,7 +12,7 @@ export interface Ids {
 
 export const STEP_TITLES: Record<Step, string> = {
   enter: 'Entering DFU mode',
-  backup: 'Backing up the present image',
+  backup: 'Backing up any stored image',
   erase: 'Erasing',
   write: 'Writing',
   verify: 'Reading back',

@@ -72,7 +72,7 @@ function makeImage(): void {
   <form v-if="wizard.target?.virtual && wizard.target.dfu" class="row wrap" @submit.prevent="makeImage">
     <p class="grow muted">No file? Make an image of this virtual board, with version</p>
     <input v-model="version" class="input numeric" aria-label="Version of the image" maxlength="6" size="5" />
-    <UiButton @click="makeImage">Make image</UiButton>
+    <UiButton :busy="wizard.busy" @click="makeImage">Make image</UiButton>
   </form>
 </template>
 

@@ -7,6 +7,7 @@ import UiField from '../../components/UiField.vue';
 import UiSelect from '../../components/UiSelect.vue';
 import UiSwitch from '../../components/UiSwitch.vue';
 import { useFirmwareStore } from './store';
+import VersionChange from './VersionChange.vue';
 import { ACTIONS } from './words';
 
 const { action } = defineProps<{ action: Action }>();
@@ -31,10 +32,22 @@ const doubts = computed(() => wizard.plan?.findings.filter(({ level }) => level 
 const slots = computed(() =>
   wizard.slots.map((slot) => ({ value: String(slot.alternate), label: slotText(slot) })),
 );
+
+/** The button stands where Continue stood, so the second half of a double click is no consent. */
+function agree({ detail }: MouseEvent): void {
+  if (detail < 2) void wizard.start(action);
+}
 </script>
 
 <template>
   <h2>{{ question }}</h2>
+  <VersionChange
+    v-if="wizard.plan"
+    :labels="['Now', 'Expected']"
+    :from="wizard.plan.device.bcdDevice"
+    :to="wizard.plan.bcdExpected"
+    unknown="Not stated"
+  />
   <ul class="stack">
     <li>
       <strong>Turn your speakers down.</strong> The audio stops, and the device restarts with its own levels.
@@ -65,7 +78,7 @@ const slots = computed(() =>
       :variant="action === 'revert' ? 'danger' : 'primary'"
       :busy="wizard.busy"
       :disabled="!device"
-      @click="wizard.start(action)"
+      @click="agree"
     >
       {{ ACTIONS[action].verb }}
     </UiButton>

@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { Check } from '@lucide/vue';
+import { Check, X } from '@lucide/vue';
 import { computed, useTemplateRef, watch } from 'vue';
 import UiCallout from '../../components/UiCallout.vue';
 import UiCard from '../../components/UiCard.vue';
@@ -31,7 +31,8 @@ watch(reached, () => page.value?.focus(), { flush: 'post' });
           :aria-current="index === reached ? 'step' : undefined"
         >
           <span class="mark numeric" aria-hidden="true">
-            <Check v-if="index < reached" />
+            <X v-if="stage === 'Progress' && wizard.run?.result?.outcome === 'failed'" />
+            <Check v-else-if="index < reached" />
             <template v-else>{{ index + 1 }}</template>
           </span>
           {{ stage }}
@@ -102,10 +103,13 @@ li:not(:last-child)::after {
   overflow-wrap: anywhere;
 }
 .page :deep(.buttons) {
+  position: sticky;
+  bottom: -0.875rem;
   justify-content: flex-end;
-  margin-top: auto;
-  padding-top: var(--gap);
+  margin: auto 0 -0.625rem;
+  padding: var(--gap) 0 0.625rem;
   border-top: 1px solid var(--line);
+  background: var(--surface);
 }
 @container screen (width < 56rem) {
   .layout {

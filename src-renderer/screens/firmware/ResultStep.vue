@@ -55,11 +55,11 @@ const readLog = async (): Promise<unknown> => (log.value = await attempt(calls.l
       File: run.file?.name,
       'Read back': result.verifiedBytes > 0 && `${bytesText(result.verifiedBytes)}, equal to the file`,
       Backup: result.backupPath ?? 'None was made',
-      Log: result.logPath,
     }"
   />
   <details @toggle="readLog">
     <summary>Show the log</summary>
+    <p class="muted">{{ result.logPath ?? 'It could not be saved to a file.' }}</p>
     <pre>{{ log?.join('\n') }}</pre>
   </details>
   <div class="row wrap buttons">
@@ -82,6 +82,7 @@ const readLog = async (): Promise<unknown> => (log.value = await attempt(calls.l
 <style scoped>
 summary {
   width: fit-content;
+  margin-bottom: 0.25rem;
   color: var(--accent);
   cursor: pointer;
 }

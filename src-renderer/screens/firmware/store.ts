@@ -72,6 +72,7 @@ export const useFirmwareStore = defineStore('firmware', () => {
     );
     seenSlots.value = result?.slots ?? seenSlots.value;
     plan.value = asking.value = undefined;
+    if (!result) await lookAtDevice();
   }
 
   /** Back to the first step; with `path`, on to the check of that file. */

@@ -5,11 +5,12 @@ import { computed, useTemplateRef } from 'vue';
 import type { Inspection } from '../../../src-main/api/contract/inspector';
 import UiCard from '../../components/UiCard.vue';
 import UiEmpty from '../../components/UiEmpty.vue';
-import FieldTable from './FieldTable.vue';
 import { draw, MAX_EDGES, MAX_NODES, NODE } from './layout';
 
 /** Below this the text is too small, and the graph scrolls. */
 const LEAST_SCALE = 0.8;
+/** Length, type and subtype. */
+const HEADER_FIELDS = 3;
 
 const { inspection } = defineProps<{ inspection: Inspection }>();
 const selected = defineModel<string>();
@@ -82,20 +83,35 @@ const units = (length: number): string => `calc(${length} * var(--unit))`;
         </div>
       </div>
     </UiCard>
-    <UiCard v-if="descriptor" class="fields" :title="descriptor.title"
-      ><FieldTable :descriptor="descriptor"
-    /></UiCard>
+    <UiCard v-if="descriptor" class="fields" :title="descriptor.title">
+      <dl tabindex="0">
+        <div v-for="{ name, offset, text, meaning } in descriptor.fields.slice(HEADER_FIELDS)" :key="offset">
+          <dt class="muted">{{ name }}</dt>
+          <dd class="numeric">{{ meaning || text }}</dd>
+        </div>
+      </dl>
+    </UiCard>
   </template>
 </template>
 
 <style scoped>
 .graph {
-  flex: 1 1 auto;
+  flex: 1 1 0;
   min-height: 12rem;
 }
 .fields {
-  flex: 1 1 0;
-  min-height: 12rem;
+  max-height: 35%;
+}
+dl {
+  display: grid;
+  grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr));
+  gap: 0.25rem 1.5rem;
+  overflow: auto;
+}
+dl div {
+  display: grid;
+  grid-template-columns: 7.5rem minmax(0, 1fr);
+  overflow-wrap: anywhere;
 }
 .room {
   display: flex;

@@ -58,9 +58,14 @@ export function draw({ nodes, edges }: Inspection['topology']): Drawing {
         .slice(1, -1)
         .filter(({ x }) => columns.includes(x))
         .flatMap(({ x, y }) => [-forward, forward].map((sign) => ({ x: x + (sign * NODE.width) / 2, y })));
-      const drop =
-        edge.clock && edges.some(({ to, clock }) => to === edge.to && !clock) ? NODE.height / 4 : 0;
-      return { ...edge, path: curve([side(edge.from, forward), ...passes, side(edge.to, -forward, drop)]) };
+      const lead = [side(edge.from, forward), ...passes];
+      // A clock meets a box beside its audio, on the side that it comes from.
+      const beside = edge.clock && edges.some(({ to, clock }) => to === edge.to && !clock);
+      const sign = lead[lead.length - 1].y < centre(edge.to).y ? -1 : 1;
+      return {
+        ...edge,
+        path: curve([...lead, side(edge.to, -forward, beside ? (sign * NODE.height) / 4 : 0)]),
+      };
     }),
   };
 }

@@ -1,0 +1,73 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test, vi } from 'vitest';
+import { flashContract } from '../../src-main/api/contract/flash';
+import { UNKNOWN_IMAGE } from '../dfu/images';
+import { runCli, runJson, startCli } from '../support/cli';
+import { scratchFolder } from '../support/files';
+import { serveApp } from '../support/served-app';
+
+async function withImage() {
+  const home = scratchFolder();
+  const options = { home, cwd: home };
+  await runJson(['dfu', 'image', 'new.bin', '--bcd', '0x0620', '--board', 'multi', '--size', '4'], options);
+  return { options, path: (name: string) => join(home, name) };
+}
+
+test('an update outlasts Ctrl+C and its process, and is backed up and reverted', async () => {
+  const { options, path } = await withImage();
+  const cli = startCli(['dfu', 'update', 'new.bin', '--yes', '--json'], options);
+  await vi.waitUntil(() => cli.output.stderr.includes('Erasing'), { timeout: 60_000 });
+  const { status, stdout, stderr } = await cli.stop('SIGINT');
+  const result = JSON.parse(stdout);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/is being written/)]);
+  expect(result).toMatchObject({
+    outcome: 'verified',
+    bcdBefore: 0x530,
+    bcdAfter: 0x620,
+    verifiedBytes: 4096,
+  });
+  expect(readFileSync(result.logPath, 'utf8')).toMatch(/SHA-256[^]*4096 bytes read back, all equal/);
+
+  await runJson(['dfu', 'backup', 'old.bin'], options);
+  expect(readFileSync(path('old.bin'))).toEqual(readFileSync(path('new.bin')));
+  expect(await runJson(['dfu', 'revert', '--yes'], options)).toMatchObject({
+    outcome: 'verified',
+    bcdBefore: 0x620,
+    bcdAfter: 0x530,
+  });
+});
+
+test('a failed verification in the running app exits with 1, and offers the next step', async () => {
+  const { options } = await withImage();
+  const { api } = await serveApp(options);
+  await api.client(flashContract).calls.setFault({ fault: { kind: 'flipped-bit', byte: 3000 } });
+  expect(await runCli(['dfu', 'update', 'new.bin', '--yes'], options)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/byte 3000 of the flash differs.*run the update again\.\n$/),
+  });
+});
+
+test('files are checked, with a suffix from dfu-suffix, and nothing is written unasked', async () => {
+  const { options, path } = await withImage();
+  execFileSync('dfu-suffix', ['-v', '20b1', '-p', '0004', '-a', path('new.bin')], { stdio: 'ignore' });
+  expect(await runJson(['dfu', 'inspect', 'new.bin'], options)).toMatchObject({
+    accepted: true,
+    imageBytes: 4096,
+    suffix: { vendorId: 0x20b1, productId: 4, intact: true },
+  });
+  writeFileSync(path('odd.bin'), UNKNOWN_IMAGE);
+  for (const [args, status, words] of [
+    [['inspect', 'odd.bin'], 1, /unknown kind.*--force/],
+    [['inspect', 'new.bin', '--board', 'stereo'], 1, /is for 20b1:0004/],
+    [['update', '.', '--yes'], 1, /it is a folder/],
+    [['update', 'new.bin'], 2, /add --yes/],
+    [['image', 'x.bin', '--bcd', '620'], 2, /such as 0x0620/],
+  ] as const) {
+    expect(await runCli(['dfu', ...args], options)).toMatchObject({
+      status,
+      stderr: expect.stringMatching(words),
+    });
+  }
+});

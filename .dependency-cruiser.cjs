@@ -14,10 +14,16 @@ const LAYERS = {
   'src-main/control/': [...COMMON, ...under('usb', 'store')],
   'src-main/dfu/': [...COMMON, ...under('usb', 'store', 'control/descriptors'), 'src-device/boards/'],
   'src-main/inspector/': [...COMMON, ...under('store', 'control/descriptors')],
-  'src-main/audio/': [...COMMON, ...under('store'), 'src-device/kernels/', 'src-device/asrc/'],
+  'src-main/audio/': [
+    ...COMMON,
+    ...under('store'),
+    'src-device/kernels/',
+    'src-device/asrc/',
+    'src-device/boards/schema',
+  ],
   'src-main/captures/': [...COMMON, ...under('audio', 'store'), 'src-device/'],
   'src-main/engine/': [...COMMON, ...under('audio', 'captures', 'store', 'usb'), 'src-device/'],
-  'src-renderer/': [...COMMON, 'src-main/shells/bridge'],
+  'src-renderer/': [...COMMON, 'src-main/shells/bridge', 'src-main/audio/generator-spec'],
 };
 
 module.exports = {

@@ -38,7 +38,8 @@ export default defineConfig({
       // The content security policy refuses scripts and fonts in data: URLs.
       assetsInlineLimit: 0,
       chunkSizeWarningLimit: 1000,
-      rolldownOptions: { input: 'src-renderer/index.html' },
+      // From a local disk, one script loads sooner than the twenty that the first screen would need.
+      rolldownOptions: { input: 'src-renderer/index.html', output: { codeSplitting: false } },
     },
   },
 });

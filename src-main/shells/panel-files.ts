@@ -1,4 +1,4 @@
-import { readdir, readFile } from 'node:fs/promises';
+import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join, sep } from 'node:path';
 
 const TYPES: Record<string, string> = {
@@ -36,9 +36,10 @@ export interface PanelFile {
 }
 
 /** `name` is looked up in the folder's listing and never used as a path, so nothing outside can be reached. */
-export async function readPanelFile(folder: string, name: string): Promise<PanelFile | undefined> {
-  const listing = await readdir(folder, { recursive: true });
+export function readPanelFile(folder: string, name: string): PanelFile | undefined {
+  // A handful of small files, wanted just when the event loop is busiest.
+  const listing = readdirSync(folder, { recursive: true, encoding: 'utf8' });
   const found = listing.find((entry) => entry.replaceAll(sep, '/') === name);
   const type = TYPES[extname(name)];
-  return found && type ? { type, body: await readFile(join(folder, found)) } : undefined;
+  return found && type ? { type, body: readFileSync(join(folder, found)) } : undefined;
 }

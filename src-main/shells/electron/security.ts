@@ -42,9 +42,9 @@ export function secureApp(): void {
 }
 
 /** 1, 7. */
-async function answer({ url }: Request): Promise<Response> {
+function answer({ url }: Request): Response {
   const name = new URL(url).pathname.slice(1) || 'index.html';
-  const file = isPanel(url) ? await readPanelFile(panelFolder, name) : undefined;
+  const file = isPanel(url) ? readPanelFile(panelFolder, name) : undefined;
   if (!file) return new Response(null, { status: 404 });
   return new Response(file.body, { headers: { ...SECURITY_HEADERS, 'content-type': file.type } });
 }

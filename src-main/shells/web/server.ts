@@ -54,7 +54,7 @@ async function answer(site: Site, request: IncomingMessage): Promise<Reply> {
     if (path === ROUTES.savePath) return { body: unusedPath(site.saveFolder, name) };
     return refuse(NOT_FOUND);
   }
-  const file = await readPanelFile(site.panelFolder, path === '/' ? 'index.html' : path.slice(1));
+  const file = readPanelFile(site.panelFolder, path === '/' ? 'index.html' : path.slice(1));
   if (!file) return refuse(NOT_FOUND);
   // The page's links get the token, and what those files load inherits it.
   return path === '/' ? { ...file, body: String(file.body).replaceAll('"./', `"/${site.token}/`) } : file;

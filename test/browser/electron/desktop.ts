@@ -37,7 +37,7 @@ export async function startMain({
       if (!faultListeners.includes(listener)) process.off('uncaughtException', listener);
     }
   });
-  const fetchPanel = (url: string): Promise<Response> =>
+  const fetchPanel = async (url: string): Promise<Response> =>
     electron.protocol.handle.mock.calls[0][1](new Request(url));
   return { ...electron, window: windows[0], rendererOf, home, untilExit, fetchPanel };
 }

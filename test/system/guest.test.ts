@@ -1,5 +1,5 @@
 // Booting is slow without KVM, so every file in guest/cases shares one Linux guest. `-t NAME` runs some of them.
-import { afterAll, beforeAll, describe } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe } from 'vitest';
 import { Guest } from './guest/guest';
 
 const cases = import.meta.glob<(guest: Guest) => void>('./guest/cases/*.ts', {
@@ -9,6 +9,7 @@ const cases = import.meta.glob<(guest: Guest) => void>('./guest/cases/*.ts', {
 
 const guest = new Guest();
 beforeAll(() => guest.boot());
+afterEach(() => guest.tidy());
 afterAll(() => guest.stop());
 
 for (const [path, define] of Object.entries(cases)) {

@@ -101,7 +101,7 @@ test.each([
 
 test('an unlinked transfer gets no reply and takes no data', async () => {
   const { engine, port } = await exported();
-  engine.bench.plugLoopback();
+  engine.bench.sockets.midi.loopback = true;
   const client = await new Client(port).attach();
   const cancelled = vi.fn();
   void client.submit({ endpoint: MIDI_IN, length: 512 }).then(cancelled);

@@ -8,6 +8,8 @@ import { type DeviceFinder, type FoundDevice, isOfInterest } from './platform';
 /** The addon's own events need udev to be running, and would keep a finished command alive. */
 const WATCH_INTERVAL_MS = 500;
 
+const sessionsOf = (devices: FoundDevice[]): string => devices.map(({ info }) => info.session).join();
+
 export function nativeBus(
   findAll: DeviceFinder = process.platform === 'linux' ? sysfsFinder() : addonFinder(process.platform),
 ): UsbBus {
@@ -15,9 +17,14 @@ export function nativeBus(
     (await findAll())
       .filter(isOfInterest)
       .sort((a, b) => a.info.id.localeCompare(b.info.id, 'en', { numeric: true }));
+  let lastListed = '';
 
   return {
-    list: async () => (await find()).map(({ info }) => info),
+    async list() {
+      const devices = await find();
+      lastListed = sessionsOf(devices);
+      return devices.map(({ info }) => info);
+    },
 
     async open(id) {
       const found = (await find()).find(({ info }) => info.id === id);
@@ -29,10 +36,10 @@ export function nativeBus(
     watch(onChange) {
       let timer: NodeJS.Timeout | undefined;
       let stopped = false;
-      let known = '';
-      // The first look reports any device too, since it may have come after the caller's own list.
+      // A change between the caller's list and the first look counts too.
+      let known = lastListed;
       const look = async (): Promise<void> => {
-        const sessions = (await find()).map(({ info }) => info.session).join();
+        const sessions = sessionsOf(await find());
         if (stopped) return;
         timer = setTimeout(look, WATCH_INTERVAL_MS).unref();
         if (sessions === known) return;

@@ -86,6 +86,13 @@ export class Guest {
     return stdout;
   }
 
+  /** Ends what earlier jobs left running, so that one failed test does not fail the next. */
+  async tidy(): Promise<void> {
+    await this.run(
+      'for job in $(</run/jobs); do [[ $job == $$ ]] || kill -KILL -- -$job || true; done; rm /run/jobs',
+    );
+  }
+
   private async finished(job: number, limitMs: number, where: () => string): Promise<number> {
     let timer: NodeJS.Timeout | undefined;
     const status = await new Promise<number | 'died' | 'hung'>((resolve) => {
@@ -105,7 +112,7 @@ export class Guest {
     return [
       ['-nodefaults', '-no-reboot', '-display', 'none', '-m', '1536', '-cpu', 'max'],
       ['-accel', process.env.SUBSLOT_GUEST_ACCEL ?? 'tcg'],
-      ['-kernel', kernel, '-initrd', initrd, '-append', 'console=ttyS0 quiet panic=-1 mitigations=off'],
+      ['-kernel', kernel, '-initrd', initrd, '-append', 'console=ttyS0 loglevel=3 panic=-1 mitigations=off'],
       ['-serial', `file:${this.path('console.txt')}`, '-serial', 'stdio'],
       ['-virtfs', 'local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap'],
       ['-virtfs', `local,path=${this.folder},mount_tag=folder,security_model=none`],

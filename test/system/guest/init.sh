@@ -24,7 +24,7 @@ stty raw -echo <&3
 echo "0 0" >&3
 while read -r job <&3; do
   (
-    chroot /host /bin/bash "/mnt/jobs/$job.sh" >"/host/mnt/jobs/$job.out" 2>"/host/mnt/jobs/$job.err" 3>&-
+    setsid chroot /host /bin/bash "/mnt/jobs/$job.sh" >"/host/mnt/jobs/$job.out" 2>"/host/mnt/jobs/$job.err" 3>&-
     echo "$job $?" >&3
   ) &
 done

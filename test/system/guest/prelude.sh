@@ -2,9 +2,13 @@
 set -euo pipefail
 export HOME=/run TMPDIR=/run SUBSLOT_HOME=/run/subslot USBIP_HOST=192.0.2.100 LC_ALL=C
 cd /mnt
+echo $$ >>/run/jobs
 
 # wait_for COMMAND...: until it succeeds. The job's own time limit ends a wait that never does.
-wait_for() { until "$@" >/dev/null 2>&1; do sleep 0.05; done; }
+wait_for() { until "$@" >/dev/null 2>&1; do nap; done; }
+# Starting `sleep` would cost the emulated processor more than the wait is long.
+[[ -p /run/never ]] || mkfifo /run/never
+nap() { read -rt 0.1 <>/run/never || true; }
 
 # The devices on the USB/IP controller, as sysfs folders.
 devices() { compgen -G '/sys/bus/usb/devices/[0-9]*-[0-9]' || return 1; }
@@ -22,3 +26,18 @@ attach() {
 }
 
 subslot() { node "$SUBSLOT" "$@"; }
+
+is_running() { [[ $(<"/proc/asound/card0/pcm0$1/sub0/status") == *RUNNING* ]]; }
+
+# round_trip FORMAT RATE OUTS INS: plays played.raw while it records recorded.raw. The long buffer is for
+# ALSA's time-out, which is as long as the buffer.
+round_trip() {
+  local common=(-q -D hw:0 -t raw -f "$1" -r "$2" --buffer-time 2000000 --period-time 50000 --fatal-errors)
+  arecord "${common[@]}" -c "$4" /run/recorded.raw &
+  local recorder=$!
+  wait_for is_running c
+  aplay "${common[@]}" -c "$3" "${PLAYED:-played.raw}"
+  kill "$recorder"
+  wait "$recorder" || true
+  mv /run/recorded.raw .
+}

@@ -1,0 +1,82 @@
+// Runs inside the guest, on the native port. Its argument names the scenario; what fails is thrown.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { Controller } from '../../../src-main/control/controller';
+import { nativeBus } from '../../../src-main/usb/native/native-bus';
+import { controllerSuite } from '../../control/controller-suite';
+
+const bus = nativeBus();
+const hasCard = () => existsSync('/dev/snd/controlC0');
+const openBoard = async () => bus.open((await bus.list())[0].id);
+const classRead = (value: number, index: number, length: number) => ({
+  requestType: 0xa1,
+  request: 1,
+  value,
+  index,
+  length,
+});
+const MIX_WEIGHT = classRead(0, 60 << 8, 2);
+const MIDI = { interface: 4, out: 0x02, in: 0x83 };
+
+const scenarios: Record<string, () => Promise<void>> = {
+  async suite() {
+    const port = await openBoard();
+    await port.systemDriver!.takeOver();
+    assert.equal(hasCard(), false);
+    for (const [name, run] of Object.entries(controllerSuite)) {
+      await run(port);
+      console.log(name);
+    }
+    await port.close();
+  },
+
+  async errors() {
+    await assert.rejects(bus.open('usb:9-9'), { kind: 'absent' });
+    const [port, other] = [await openBoard(), await openBoard()];
+    process.seteuid!('nobody');
+    await assert.rejects(bus.open(port.info.id), { kind: 'denied', message: /udev rule/ });
+    process.seteuid!(0);
+    await assert.rejects(port.controlIn(MIX_WEIGHT), { kind: 'busy', message: /--take-over/ });
+    await assert.rejects(port.claimInterface(0), { kind: 'busy' });
+    const controller = await Controller.open(port);
+    const values = { 'volume.in.16': -12, 'mute.out.master': true, clock: 'spdif' };
+    assert.deepEqual(await controller.set(values), values);
+    assert.equal(hasCard(), true);
+
+    await port.systemDriver!.takeOver();
+    assert.deepEqual(await (await Controller.open(port)).get(Object.keys(values)), values);
+    await assert.rejects(other.controlIn(MIX_WEIGHT), { kind: 'busy', message: /Another program/ });
+    await assert.rejects(port.controlIn(classRead(0, 99 << 8, 2)), { kind: 'stalled' });
+    await assert.rejects(port.transferIn(MIDI.in, 512, 300), { kind: 'timeout' });
+    const note = Uint8Array.of(0x09, 0x90, 60, 100);
+    await port.transferOut(MIDI.out, note);
+    assert.deepEqual(await port.transferIn(MIDI.in, 512, 30_000), note);
+
+    const emptied = new Promise<void>((resolve) =>
+      bus.watch(async () => void ((await bus.list()).length === 0 && resolve())),
+    );
+    const waiting = assert.rejects(port.transferIn(MIDI.in, 512, 60_000), { kind: 'unplugged' });
+    const alive = setInterval(() => {}, 1000);
+    execFileSync('usbip', ['detach', '--port=0']);
+    await Promise.all([emptied, waiting]);
+    clearInterval(alive);
+    await assert.rejects(port.controlIn(MIX_WEIGHT), { kind: 'unplugged' });
+    await port.close();
+  },
+
+  async volume() {
+    const port = await openBoard();
+    const values = { 'volume.out.2': -20 };
+    assert.deepEqual(await (await Controller.open(port)).set(values), values);
+    await port.close();
+  },
+
+  async killed() {
+    await (await openBoard()).systemDriver!.takeOver();
+    assert.equal(hasCard(), false);
+    process.kill(process.pid, 'SIGKILL');
+  },
+};
+
+await scenarios[process.argv[2]]();

@@ -26,6 +26,7 @@ export interface DecodeOptions {
   /** The file's rate, in place of the measured one. For ADAT it also chooses S/MUX. */
   rateHz?: number;
   i2sFormat?: I2sFormat;
+  onProgress?: (fraction: number) => void;
 }
 
 export interface DecodeReport extends LinkFindings {
@@ -144,6 +145,7 @@ export async function decodeLink(
   options: DecodeOptions = {},
 ): Promise<DecodeReport> {
   const capture = await Capture.open(input);
+  capture.onProgress = options.onProgress;
   try {
     const lines = await chooseLines(capture, kind, options.channel);
     const report: DecodeReport = {

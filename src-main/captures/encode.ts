@@ -24,6 +24,11 @@ const HEAP_BYTES = 1 << 17;
 /** The idle line before and after MIDI. */
 const MIDI_IDLE: Cells = { cells: Uint8Array.of(0xff, 0xff), cellCount: 16 };
 
+export interface EncodeOptions {
+  i2sFormat?: I2sFormat;
+  onProgress?: (fraction: number) => void;
+}
+
 export interface EncodeReport {
   lines: readonly string[];
   sampleRateHz: number;
@@ -149,10 +154,18 @@ export async function encodeLink(
   input: string,
   output: string,
   kind: LinkKind,
-  i2sFormat: I2sFormat = 'i2s',
+  { i2sFormat = 'i2s', onProgress }: EncodeOptions = {},
 ): Promise<EncodeReport> {
   async function save(signal: LogicSignal): Promise<Omit<EncodeReport, 'warnings'>> {
-    await writeCapture(output, signal);
+    async function* pieces(): AsyncGenerator<Uint8Array> {
+      let samples = 0;
+      for await (const piece of signal.pieces) {
+        samples += piece.length;
+        onProgress?.(samples / signal.samples);
+        yield piece;
+      }
+    }
+    await writeCapture(output, { ...signal, pieces: pieces() });
     return { lines: signal.lineNames, sampleRateHz: signal.sampleRateHz, samples: signal.samples };
   }
   if (kind === 'midi') {

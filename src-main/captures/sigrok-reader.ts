@@ -27,6 +27,9 @@ function tooLarge(path: string, what: string): SubslotError {
   return new SubslotError(`${path} ${what}, which is the limit; save a shorter capture.`, 'capture');
 }
 
+const unpackedBytes = (members: Entry[]): number =>
+  members.reduce((sum, member) => sum + member.uncompressedSize, 0);
+
 function listMembers(path: string, zip: ZipFile): Promise<Entry[]> {
   if (zip.entryCount > MAX_MEMBERS) throw tooLarge(path, `has more than ${MAX_MEMBERS} members`);
   const members: Entry[] = [];
@@ -65,6 +68,9 @@ function sampleMembers(members: Entry[], { captureFile }: Metadata): Entry[] {
 
 /** A sigrok session file, read as a stream: it is never whole in memory. */
 export class Capture {
+  /** Told how far each pass over the samples has come, from 0 to 1. */
+  onProgress?: (fraction: number) => void;
+
   private constructor(
     readonly path: string,
     readonly metadata: Metadata,
@@ -81,7 +87,7 @@ export class Capture {
         autoClose: false,
       });
       const members = await listMembers(path, zip);
-      if (members.reduce((sum, member) => sum + member.uncompressedSize, 0) > MAX_CAPTURE_BYTES) {
+      if (unpackedBytes(members) > MAX_CAPTURE_BYTES) {
         throw tooLarge(path, `unpacks to more than ${MAX_CAPTURE_BYTES / 1e9} GB`);
       }
       const described = members.find(({ fileName }) => fileName === 'metadata');
@@ -97,10 +103,14 @@ export class Capture {
 
   /** Pieces of whole samples, from the start. */
   async *samples(): AsyncGenerator<Uint8Array> {
+    const totalBytes = unpackedBytes(this.members);
+    let readBytes = 0;
     let rest: Uint8Array = new Uint8Array(0);
     try {
       for (const member of this.members) {
         for await (const chunk of readMember(this.zip, member)) {
+          readBytes += chunk.length;
+          this.onProgress?.(readBytes / totalBytes);
           const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
           const end = bytes.length - (bytes.length % this.metadata.unitBytes);
           rest = bytes.subarray(end);

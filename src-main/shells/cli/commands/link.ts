@@ -5,7 +5,7 @@ import type { DecodeReport } from '../../../captures/decode';
 import { LINK_KINDS, type LinkKind } from '../../../captures/link-kinds';
 import { usageError } from '../../../errors';
 import { integerIn, jsonOption } from '../options';
-import { printResult, say } from '../output';
+import { printResult, say, showProgress } from '../output';
 
 interface LinkOptions {
   as: LinkKind;
@@ -48,7 +48,10 @@ export default function (program: Command): void {
     .action(async (input: string, output: string, options: LinkOptions) => {
       await check(input, output, options);
       const { encodeLink } = await import('../../../captures/encode');
-      const report = await encodeLink(input, output, options.as, options.format);
+      const report = await encodeLink(input, output, options.as, {
+        i2sFormat: options.format,
+        onProgress: (fraction) => showProgress('Encoding', fraction),
+      });
       report.warnings.forEach(say);
       printResult(
         options,
@@ -72,7 +75,12 @@ export default function (program: Command): void {
       await check(input, output, options);
       const { decodeLink } = await import('../../../captures/decode');
       const { as, channel, rate: rateHz, format: i2sFormat } = options;
-      const report = await decodeLink(input, output, as, { channel, rateHz, i2sFormat });
+      const report = await decodeLink(input, output, as, {
+        channel,
+        rateHz,
+        i2sFormat,
+        onProgress: (fraction) => showProgress('Decoding', fraction),
+      });
       report.warnings.forEach(say);
       printResult(options, report, () => `Wrote ${output}: ${describeDecoded(report)}.`);
     });

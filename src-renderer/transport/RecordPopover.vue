@@ -72,7 +72,7 @@ async function stop(id: number): Promise<void> {
         :pressed="oldest && true"
         variant="quiet"
         :icon="Circle"
-        label="Record"
+        :label="oldest ? `Recording ${lengthOf(oldest)}` : 'Record'"
       >
         <template v-if="oldest" #default>{{ lengthOf(oldest) }}</template>
       </UiButton>

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openAudioFile } from '../../src-main/audio/files/open';
+import { renderToFile } from '../../src-main/render/render-to-file';
 import { expectPlaysOrRefuses, mutated, mutations } from '../audio/fuzzing';
 import { firstDifference, noiseSamples, readAudio, writeWav } from '../support/audio-files';
 import { sharedPath } from '../support/files';
@@ -169,6 +170,15 @@ describe('lossless forms', () => {
     expect(String(sh('sndfile-info ours.wav'))).not.toMatch(/\(should be|error/i);
   });
 });
+
+test.each(['sox IN OUT.aiff', 'flac -f IN -o OUT.flac', 'sndfile-convert IN OUT.rf64'])(
+  'what %s saves renders to the same samples',
+  async (command) => {
+    sh(command.replace('IN', 'in24.wav').replace('OUT', 'form'));
+    await renderToFile(at(`form.${command.split('.').at(-1)}`), at('rendered.wav'), {});
+    expect(firstDifference(bySox('rendered.wav'), bySox('in24.wav'))).toBe(-1);
+  },
+);
 
 describe('lossy forms', () => {
   const lame = 'lame --decode FILE reference.wav';

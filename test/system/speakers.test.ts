@@ -4,6 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { noticesContract } from '../../src-main/api/contract/notices';
 import { speakersContract } from '../../src-main/api/contract/speakers';
 import { transportContract } from '../../src-main/api/contract/transport';
+import { openLiveInput } from '../../src-main/audio/live-input';
 import { firstValue } from '../../src-main/rpc/state';
 import { firstDifference, noiseSamples, writeWav } from '../support/audio-files';
 import { runCli, runJson, startCli } from '../support/cli';
@@ -125,4 +126,31 @@ test('play names the outputs when given a wrong one, and Ctrl+C fades it out', a
   await until(() => sink.heard.length > 0);
   expect(await cli.stop('SIGINT')).toEqual({ status: 130, stdout: '', stderr: '' });
   expect((await sink.whole()).at(-1)).toBeLessThan(2 ** 30 / 100);
+});
+
+test('a live input hears what is played, at the rate that is asked for', async () => {
+  const sink = await listeningSink();
+  for (const [name, value] of Object.entries(sink.env)) vi.stubEnv(name, value);
+  const tone = Int32Array.from(
+    { length: 48_000 * 30 },
+    (_, frame) => 2 ** 30 * Math.sin((2 * Math.PI * frame) / 48),
+  );
+  const path = await writeWav(join(scratchFolder(), 'tone.wav'), tone, {
+    rateHz: 48_000,
+    channels: 1,
+    bits: 24,
+  });
+  const onFailure = vi.fn();
+  const input = await openLiveInput({ device: null, rateHz: 44_100, channels: 1, onFailure });
+  onTestFinished(() => input.close());
+  startCli(['play', path], { env: sink.env });
+  // 20 ms of the tone: 20 cycles, at its own level.
+  const block = new Int32Array(882);
+  await until(() => {
+    input.pull(block, block.length);
+    const cycles = block.filter((sample, at) => sample >= 0 && block[at - 1] < 0).length;
+    const power = block.reduce((sum, sample) => sum + (sample / 2 ** 30) ** 2, 0) / block.length;
+    return cycles === 20 && Math.abs(power - 0.5) < 0.005;
+  });
+  expect(onFailure).not.toHaveBeenCalled();
 });

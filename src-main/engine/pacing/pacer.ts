@@ -1,5 +1,6 @@
 import type { Block } from '../../../src-device/audio-io';
 import { MICROFRAMES_PER_SECOND } from '../../../src-device/protocol/usb';
+import { BENCH_INPUTS } from '../../api/contract/bench';
 import type { FrameSource } from '../../audio/frame-source';
 import type { OpenSpeakers } from '../../audio/speakers/output';
 import { Speakers, type SpeakersOptions } from '../../audio/speakers/speakers';
@@ -9,6 +10,8 @@ import type { Engine } from '../engine';
 import { BoardFeed } from './board-feed';
 
 const TICK_MS = 10;
+/** Waking costs more than running a silent board does. */
+const IDLE_TICK_MS = 50;
 /** Linux keeps only a few milliseconds of packets queued. */
 const EXPORTED_TICK_MS = 1;
 const EXPORTED_MAX_DEBT_MS = 50;
@@ -75,7 +78,8 @@ export class Pacer {
     const release = (): void => {
       if (this.borrower !== borrower) return;
       this.borrower = null;
-      this.review();
+      // A boot can end a loan in the middle of a chunk.
+      queueMicrotask(() => this.review());
     };
     this.borrower = borrower;
     this.speakers.retry();
@@ -108,12 +112,19 @@ export class Pacer {
     return this.engine.externalHost !== null && (!this.feed || this.speakers.open?.kind === 'none');
   }
 
+  /** Nothing sounds, and nothing waits for the board. */
+  private get idle(): boolean {
+    const { device, bench } = this.engine;
+    if (this.feed || this.borrower || device.busy || device.firmware?.audioStopped !== false) return false;
+    return BENCH_INPUTS.every((input) => !bench.sockets[input].source);
+  }
+
   private tick(dueMicroframes: number): number {
     const { engine } = this;
     this.review();
     this.refill();
     if (engine.externalHost) this.clock.start(EXPORTED_TICK_MS, EXPORTED_MAX_DEBT_MS);
-    else this.clock.start(TICK_MS);
+    else this.clock.start(this.idle ? IDLE_TICK_MS : TICK_MS);
     if (this.followsHost) {
       const microframes = Math.min(dueMicroframes, engine.externalHost?.microframesReady() ?? 0);
       engine.run(microframes);

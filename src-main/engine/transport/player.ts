@@ -11,6 +11,8 @@ const FADE_POLL_MS = 5;
 const MAX_FADE_POLLS = 60;
 const VERDICT_MS = 250;
 
+export const BOOTING = 'The virtual board is starting afresh; press Play when it is back.';
+
 /** Why the transport cannot play through the board now, if it cannot. */
 export function boardObstacle({ device, externalHost }: Engine): string | null {
   if (externalHost)
@@ -57,6 +59,7 @@ export class Player {
   /** Gets board and speakers ready. Through the board, nothing is heard until `start`. */
   static async prepare(deck: Deck, options: PlayerOptions): Promise<Player> {
     const { engine, pacer, route, keepRate } = options;
+    const { boots } = engine;
     if (route === 'board') {
       const obstacle = boardObstacle(engine);
       if (obstacle) throw new SubslotError(obstacle, 'busy');
@@ -68,6 +71,10 @@ export class Player {
     const playback = new Playback(deck, route === 'board' ? engine.rateHz : deck.rateHz);
     let player: Player | undefined = undefined;
     const loan = await pacer.borrow(route === 'board' ? route : playback, () => player?.cutOff());
+    if (route === 'board' && engine.boots !== boots) {
+      loan.release();
+      throw new SubslotError(BOOTING, 'busy');
+    }
     player = new Player(playback, loan, options);
     return player;
   }

@@ -5,7 +5,7 @@ import { State } from '../../rpc/state';
 import type { EngineContext } from '../engine-context';
 import type { Pacer } from '../pacing/pacer';
 import { Deck } from './deck';
-import { boardObstacle, Player } from './player';
+import { boardObstacle, BOOTING, Player } from './player';
 import { Playlist } from './playlist';
 
 type Status = TransportState['status'];
@@ -48,8 +48,7 @@ export class Transport {
     );
     this.state = new State(this.describe());
     engine.onBoot(() => {
-      if (this.status !== 'playing' || this.route !== 'board') return;
-      notify('info', 'The virtual board is starting afresh; press Play when it is back.');
+      if (this.status === 'playing' && this.route === 'board') notify('info', BOOTING);
     });
   }
 

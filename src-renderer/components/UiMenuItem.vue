@@ -13,6 +13,13 @@ const { checked = undefined } = defineProps<{
 }>();
 /** `event.preventDefault()` keeps the menu open. */
 const emit = defineEmits<{ select: [event: Event] }>();
+
+/** The menu's button takes the focus first, so that a dialog which the item opens gives it back there. */
+function select(event: Event): void {
+  const triggerId = (event.target as Element).closest('[role=menu]')?.getAttribute('aria-labelledby');
+  emit('select', event);
+  if (triggerId && !event.defaultPrevented) document.getElementById(triggerId)?.focus();
+}
 </script>
 
 <template>
@@ -21,7 +28,7 @@ const emit = defineEmits<{ select: [event: Event] }>();
     class="row ui-menu-item"
     :model-value="checked"
     :disabled="disabled"
-    @select="emit('select', $event)"
+    @select="select"
   >
     <span class="mark" aria-hidden="true">
       <Check v-if="checked" class="tick" />

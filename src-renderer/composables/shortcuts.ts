@@ -21,6 +21,11 @@ const OVERLAYS = '[role=dialog], [role=menu]';
 const PRESSABLE = 'button, a, summary, select, input:not([type=range])';
 const STEERABLE = 'input, select, [role=slider]';
 
+/** Space is not for a button that was merely the last one clicked: it would undo a mute that the user meant to keep. */
+let focusCameByPointer = false;
+addEventListener('pointerdown', () => (focusCameByPointer = true), true);
+addEventListener('keydown', ({ key }) => (focusCameByPointer &&= !/^(Tab|Arrow)/.test(key)), true);
+
 function matches(keys: string, event: KeyboardEvent): boolean {
   const modifiers = keys.split(/\+(?!$)/);
   const key = modifiers.pop()?.replace('Space', ' ').toLowerCase() ?? '';
@@ -39,6 +44,7 @@ function isTaken({ target, key, defaultPrevented }: KeyboardEvent): boolean {
   if (defaultPrevented) return true;
   if (!(target instanceof Element)) return false;
   if (target.matches(TYPING) || target.closest(OVERLAYS)) return true;
+  if (key === ' ' && focusCameByPointer) return target.matches('select');
   if (key === ' ' || key === 'Enter') return target.matches(PRESSABLE);
   return /^(Arrow|Page|Home|End)/.test(key) && target.matches(STEERABLE);
 }

@@ -93,7 +93,7 @@ function onKey(event: KeyboardEvent): void {
             v-for="{ levelDb: markDb, position } in marks"
             :key="markDb"
             class="mark numeric"
-            :class="{ unity: markDb === 0, minor: MARKS_DB.indexOf(markDb) > 3 }"
+            :class="{ unity: markDb === 0, minor: MARKS_DB.indexOf(markDb) > 2 }"
             :style="{ bottom: `${100 * position}%` }"
             :data-text="formatNumber(markDb, 0, true)"
           />

@@ -20,8 +20,7 @@ const preferences = usePreferenceStore();
 }
 h2 {
   flex: none;
-  /* The strips alone decide the width. */
-  contain: inline-size;
+  max-width: 16rem;
 }
 /* Strips give way a little before the row starts to scroll. */
 .strips {

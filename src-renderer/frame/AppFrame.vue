@@ -57,6 +57,8 @@ watchEffect(() => {
   display: grid;
   grid-template: 'top top' auto 'side main' minmax(0, 1fr) 'foot foot' auto / auto minmax(0, 1fr);
   height: 100%;
+  /* At high zoom the page scrolls, so that the bars do not crowd the screen out. */
+  min-height: 33rem;
   container: frame / size;
 }
 .lost {

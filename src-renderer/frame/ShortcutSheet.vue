@@ -59,8 +59,8 @@ const spell = (keys: string): string =>
 
 <style scoped>
 .columns {
-  columns: 16rem;
-  column-gap: 2rem;
+  columns: 15.5rem;
+  column-gap: 1.75rem;
 }
 section {
   padding-bottom: 1rem;

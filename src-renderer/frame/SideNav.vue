@@ -85,6 +85,14 @@ nav .nav-item[aria-current] {
   white-space: nowrap;
 }
 @container frame (width < 66rem) {
+  .export :deep(.switch) {
+    flex-direction: column;
+    gap: 0.125rem;
+  }
+  .export :deep(.switch::after) {
+    content: 'Export' / '';
+    font-size: 0.625rem;
+  }
   .export :deep(.badge) {
     gap: 0;
     padding: 0.4375rem 0.6875rem;

@@ -28,7 +28,7 @@ export const useDeskStore = defineStore('desk', () => {
 
   /** A CSS colour: the user's choice, else that of the channel's kind. */
   function tintOf(channel: string): string {
-    return `var(--tint-${desk.value?.looks[channel]?.colour ?? COLOUR_OF_KIND[channel.split('.')[0]] ?? 'grey'})`;
+    return `var(--tint-${desk.value?.looks[channel]?.colour ?? COLOUR_OF_KIND[channel.replace(/\d*\..*/, '')] ?? 'grey'})`;
   }
 
   function edit<Name extends keyof Calls>(name: Name, args: Parameters<Calls[Name]>[0]): Promise<unknown> {

@@ -80,5 +80,6 @@ function toggleSpeed({ board, speed }: BoardChoice): Promise<unknown> {
 <style scoped>
 .summary {
   width: 12.5rem;
+  margin-left: 0.5rem;
 }
 </style>

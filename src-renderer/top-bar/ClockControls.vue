@@ -1,21 +1,25 @@
 <script setup lang="ts">
+import { Lock } from '@lucide/vue';
 import { computed } from 'vue';
 import { boardContract } from '../../src-main/api/contract/board';
 import type { ControlValue } from '../../src-main/api/contract/controls';
 import type { Option } from '../components/types';
 import UiBadge from '../components/UiBadge.vue';
+import UiButton from '../components/UiButton.vue';
 import UiSelect from '../components/UiSelect.vue';
 import { useApi } from '../composables/api';
 import { attempt } from '../composables/attempt';
 import { askToTakeOver } from '../device/take-over';
 import { useBoardStore } from '../stores/board';
 import { useDeviceStore } from '../stores/device';
+import { useNoticeStore } from '../stores/notices';
 import { formatRate } from '../units/numbers';
 
 const store = useDeviceStore();
 const board = useBoardStore();
 const { setRate } = useApi(boardContract).calls;
 const rate = computed(() => store.layout?.controls.rate);
+const noRate = computed(() => store.layout?.unavailable.rate);
 const clock = computed(() => store.layout?.controls.clock);
 const canTakeOver = computed(() => store.device?.takeOver === 'offered');
 
@@ -28,6 +32,11 @@ const clockOptions = computed(() =>
 
 const rateOptions = (ratesHz: readonly number[]): Option<number>[] =>
   ratesHz.map((rateHz) => ({ value: rateHz, label: formatRate(rateHz) }));
+
+function explainRate(reason: string): void {
+  if (store.device && canTakeOver.value) void askToTakeOver(store.device);
+  else useNoticeStore().post('info', reason);
+}
 
 async function set(path: string, value: ControlValue): Promise<void> {
   if (store.device && store.layout?.controls[path].locked && !(await askToTakeOver(store.device))) return;
@@ -53,6 +62,9 @@ async function set(path: string, value: ControlValue): Promise<void> {
     :disabled="rate.locked !== null && !canTakeOver"
     @update:model-value="set('rate', $event)"
   />
+  <UiButton v-else-if="noRate" class="muted" :icon="Lock" :title="noRate" @click="explainRate(noRate)"
+    >Rate</UiButton
+  >
   <UiSelect
     v-if="clock"
     class="clock"

@@ -32,7 +32,10 @@ const realDevices = computed(() => store.devices.filter(({ virtual }) => !virtua
 const title = computed(() => {
   if (!store.device?.virtual || !board.status) return store.device?.name ?? 'No device';
   const { choice, product } = board.status;
-  return BOARD_CHOICES.find(({ id }) => id === choice.board)?.label ?? product;
+  return (
+    BOARD_CHOICES.find(({ id }) => id === choice.board)?.label ??
+    product.replace(/^Subslot virtual (?=.)/, '')
+  );
 });
 
 function detailOf({
@@ -49,7 +52,12 @@ function detailOf({
       problem?.message ??
       { opening: 'Reading…', held: 'Being updated', gone: 'Not connected', failed: 'Failed' }[status]
     );
-  return [`${captureChannels} in, ${playbackChannels} out`, usbId, `firmware ${firmware}`, serial]
+  return [
+    playbackChannels + captureChannels > 0 && `${playbackChannels} out, ${captureChannels} in`,
+    usbId,
+    `firmware ${firmware}`,
+    serial,
+  ]
     .filter(Boolean)
     .join(' · ');
 }
@@ -77,9 +85,7 @@ function detailOf({
       {{ device.name }}
     </UiMenuItem>
     <p v-if="realDevices.length === 0" class="muted none">Plug in a USB audio interface to see it here.</p>
-    <hr />
-    <BoardItems />
-    <template v-if="store.device && !board.benchOnly">
+    <template v-if="store.device && !store.device.virtual">
       <template v-if="remembered?.policy">
         <hr />
         <p class="caption">On reconnect, if settings differ</p>
@@ -105,6 +111,8 @@ function detailOf({
         >Read the device again</UiMenuItem
       >
     </template>
+    <hr />
+    <BoardItems />
   </UiMenu>
 </template>
 

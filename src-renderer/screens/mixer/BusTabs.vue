@@ -96,4 +96,12 @@ strong::before {
   width: 0.5rem;
   height: 2.125rem;
 }
+@container screen (width < 60rem) {
+  button {
+    padding: 0 0.25rem 0 0.5rem;
+  }
+  .meter {
+    display: none;
+  }
+}
 </style>

@@ -98,9 +98,9 @@ function onWheel(event: WheelEvent): void {
 .cell {
   position: relative;
   isolation: isolate;
-  min-width: 3.375rem;
+  min-width: 2.375rem;
   outline-offset: -2px;
-  font-size: 0.75rem;
+  font-size: clamp(0.625rem, 1.1cqw, 0.75rem);
   text-align: center;
   cursor: ns-resize;
 }

@@ -1,12 +1,15 @@
 <script setup lang="ts">
 import '../../desk/grid.css';
+import { useElementSize } from '@vueuse/core';
 import { computed, useTemplateRef } from 'vue';
 import type { GainRange } from '../../../src-main/api/contract/controls';
 import ChannelMeter from '../../desk/ChannelMeter.vue';
 import { useGrid } from '../../desk/use-grid';
+import { usePaletteStore } from '../../drawing/palette';
 import { useDeskStore } from '../../stores/desk';
 import { useDeviceStore } from '../../stores/device';
 import { dbOf, gainOf } from '../../units/gain';
+import { abbreviate } from '../../units/names';
 import { runsOf } from '../../units/runs';
 import { KIND_TITLES } from './kinds';
 import MatrixCell from './MatrixCell.vue';
@@ -42,10 +45,14 @@ const columns = computed(() =>
 const groups = computed(() => runsOf(columns.value, ({ kind }) => kind));
 const startsGroup = (column: number): boolean =>
   columns.value[column - 1]?.kind !== columns.value[column].kind;
-const { cursor, lit, listeners } = useGrid(useTemplateRef('table'), () => [
-  rows.value.length,
-  columns.value.length,
-]);
+const table = useTemplateRef('table');
+const { width } = useElementSize(table);
+const theme = usePaletteStore();
+/** A column needs 3.3 rem for a word such as Analogue, and the row labels take 8.5. */
+const cramped = computed(
+  () => width.value > 0 && width.value / theme.palette.remPx < 8.5 + 3.3 * columns.value.length,
+);
+const { cursor, lit, listeners } = useGrid(table, () => [rows.value.length, columns.value.length]);
 
 const write = (path: string, levelDb: number, gesture: string): Promise<unknown> =>
   device.set({ [path]: gainOf(levelDb) }, gesture);
@@ -78,7 +85,7 @@ const write = (path: string, levelDb: number, gesture: string): Promise<unknown>
           >
             <div class="source">
               <ChannelMeter class="meter" aria-hidden="true" :title="title" :channels="[channel]" />
-              <span>{{ title }}</span>
+              <span>{{ cramped ? abbreviate(title) : title }}</span>
             </div>
           </th>
         </tr>
@@ -132,13 +139,14 @@ const write = (path: string, levelDb: number, gesture: string): Promise<unknown>
 
 <style scoped>
 .grid-scroller {
+  --label-width: clamp(7.5rem, 12cqw, 8.5rem);
   flex: 1;
 }
 table {
   height: 100%;
 }
 .corner {
-  width: 8.5rem;
+  width: var(--label-width);
 }
 .source {
   display: flex;
@@ -153,7 +161,8 @@ table {
 }
 .source span {
   max-width: 100%;
-  height: 2.7em;
+  height: 2.4em;
+  margin-bottom: 0.125rem;
   overflow: hidden;
   text-overflow: ellipsis;
   /* Every number goes on the second line. */
@@ -168,7 +177,7 @@ tbody th {
 }
 .mix {
   display: grid;
-  width: 8.5rem;
+  width: var(--label-width);
   padding: 0.25rem 0.5rem 0.3125rem 0.75rem;
   line-height: 1.25;
 }
@@ -178,5 +187,12 @@ tbody th {
 }
 .starts-bus:not(:first-child) > * {
   border-top: 1px solid var(--line-strong);
+}
+@container screen (height < 34rem) {
+  .mix {
+    padding-block: 0.0625rem 0.125rem;
+    font-size: 0.75rem;
+    line-height: 1.15;
+  }
 }
 </style>

@@ -155,6 +155,7 @@ table {
   height: 6.25rem;
   padding-bottom: 0.4375rem;
   font-size: 0.75rem;
+  line-height: 1.25;
   box-shadow: inset 0 -0.125rem var(--tint);
 }
 .source .truncate {
@@ -165,23 +166,23 @@ tbody th {
   box-shadow: inset 0.1875rem 0 var(--tint);
 }
 .destination {
-  width: 13.5rem;
+  width: 13rem;
   padding: 0 0.5rem 0 0.75rem;
 }
 .name {
   flex: none;
-  width: 6rem;
+  width: 5.5rem;
 }
 .cell {
   position: relative;
-  min-width: 1.5rem;
+  min-width: 1.0625rem;
   height: clamp(1.5rem, (100cqh - 11rem) / var(--rows), 2.125rem);
   outline-offset: -2px;
   cursor: pointer;
 }
 .cell::before {
   position: absolute;
-  inset: 0.125rem;
+  inset: 0.125rem 0.09375rem;
   border-radius: 0.25rem;
   background: var(--well);
   content: '';

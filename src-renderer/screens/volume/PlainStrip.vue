@@ -27,7 +27,7 @@ const muted = computed(() => device.values[mutePath] === true);
   <StripFrame
     :channel="channel.id"
     :title="title"
-    :subtitle="isMaster ? 'all channels' : group.label"
+    :subtitle="isMaster ? 'all channels' : 'mono'"
     :silent="muted"
   >
     <LevelFader

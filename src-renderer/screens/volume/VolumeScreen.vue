@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import { computed } from 'vue';
+import type { VolumeGroup } from '../../../src-main/api/contract/controls';
 import UiButton from '../../components/UiButton.vue';
 import UiCallout from '../../components/UiCallout.vue';
 import UiCard from '../../components/UiCard.vue';
@@ -15,7 +16,10 @@ import VolumeBank from './VolumeBank.vue';
 const device = useDeviceStore();
 const { status } = useMeters();
 const extras = computed(() => device.layout?.extras ?? []);
-const groups = computed(() => device.layout?.volumeGroups ?? []);
+const isPlayback = ({ id }: VolumeGroup): number => Number(id.startsWith('out'));
+const groups = computed(
+  () => device.layout?.volumeGroups.toSorted((a, b) => isPlayback(b) - isPlayback(a)) ?? [],
+);
 /** Why some of the controls on show cannot be moved. */
 const locks = computed(() => {
   const shown = Object.entries(device.layout?.controls ?? {}).filter(
@@ -41,12 +45,12 @@ const locks = computed(() => {
         <UiButton @click="askToTakeOver(device.device)">Take over…</UiButton>
       </template>
     </UiCallout>
-    <div class="banks">
+    <div v-if="groups.length > 0" class="banks">
       <VolumeBank v-for="group in groups" :key="group.id" :group="group" />
-      <UiCard v-if="extras.length > 0" class="extras" title="Other controls">
-        <ExtraControl v-for="path in extras" :key="path" :path="path" />
-      </UiCard>
     </div>
+    <UiCard v-if="extras.length > 0" title="Other controls">
+      <div class="extras"><ExtraControl v-for="path in extras" :key="path" :path="path" /></div>
+    </UiCard>
   </DeviceGate>
 </template>
 
@@ -66,10 +70,8 @@ p {
 }
 .extras {
   --field-label-width: 12rem;
-  flex: 0 1 28rem;
-  align-self: flex-start;
-  min-width: 22rem;
-  max-height: 100%;
-  overflow-y: auto;
+  display: grid;
+  grid-template-columns: repeat(auto-fill, minmax(22rem, 1fr));
+  gap: 0.5rem 1.5rem;
 }
 </style>

@@ -51,13 +51,6 @@ export class Bench {
     this.sockets[input].errors.rate = bitErrorRate;
   }
 
-  /** Cables each output to the matching input. */
-  plugLoopback(): void {
-    this.plug('analogue', 'loopback');
-    this.plug('spdif', 'loopback');
-    this.sockets.midi.loopback = true;
-  }
-
   /** The input's frames are reaching the mixer. */
   isFlowing(input: BenchInput): boolean {
     if (input === 'analogue') return this.hardware?.running === true;

@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { Hourglass } from '@lucide/vue';
 import { useSessionStorage } from '@vueuse/core';
+import { storeToRefs } from 'pinia';
 import { computed, ref, watch } from 'vue';
 import { benchContract } from '../../../src-main/api/contract/bench';
 import { boardContract } from '../../../src-main/api/contract/board';
@@ -10,7 +11,7 @@ import UiCard from '../../components/UiCard.vue';
 import UiEmpty from '../../components/UiEmpty.vue';
 import { useApi, useTopic } from '../../composables/api';
 import ConverterPanel from '../../converter/ConverterPanel.vue';
-import ExportSwitch from '../../export/ExportSwitch.vue';
+import { useBoardStore } from '../../stores/board';
 import { useDeviceStore } from '../../stores/device';
 import BlockSettings from './BlockSettings.vue';
 import { boardPath } from './board-path';
@@ -22,9 +23,8 @@ import SignalPath from './SignalPath.vue';
 import TapCard from './TapCard.vue';
 
 const devices = useDeviceStore();
-const { topics } = useApi(boardContract);
-const board = useTopic(topics.status);
-const streams = useTopic(topics.streams);
+const { status: board } = storeToRefs(useBoardStore());
+const streams = useTopic(useApi(boardContract).topics.streams);
 const bench = useTopic(useApi(benchContract).topics.status);
 const speakers = useTopic(useApi(speakersContract).topics.state);
 
@@ -71,7 +71,6 @@ const tap = computed(() =>
         <span class="small muted">Select a block to change or tap it.</span>
         <span class="key small muted" style="--wire: var(--meter-low)">Audio</span>
         <span class="key small muted" style="--wire: var(--meter-high)">Clock</span>
-        <span v-if="board.usb" class="row export"><ExportSwitch /></span>
       </template>
       <SignalPath :model-value="block.id" :path="path" @update:model-value="chosenId = $event">
         <template #board><BoardLeds :leds="hardware?.leds" /></template>
@@ -118,9 +117,6 @@ const tap = computed(() =>
   border-top: 2px solid var(--wire);
   vertical-align: middle;
   content: '';
-}
-.export {
-  margin-left: 1rem;
 }
 .below {
   grid-column: 1 / -1;

@@ -1,0 +1,32 @@
+import { spawn } from 'node:child_process';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { benchContract } from '../../src-main/api/contract/bench';
+import { boardContract } from '../../src-main/api/contract/board';
+import { createGenerator } from '../../src-main/audio/generators';
+import { firstValue } from '../../src-main/rpc/state';
+import { writeWav } from '../support/audio-files';
+import { scratchFolder } from '../support/files';
+import { startNullSink } from '../support/pulse';
+import { serveApp } from '../support/served-app';
+
+test('a live PortAudio input reaches the board over S/PDIF at its own level', async () => {
+  const sink = (await startNullSink())!;
+  onTestFinished(sink.stop);
+  const format = { rateHz: 48_000, channels: 2, bits: 16 } as const;
+  const samples = new Int32Array(60 * 48_000 * 2);
+  createGenerator({ kind: 'sine', frequencyHz: 997, levelDb: -12 }, format).pull(samples, 60 * 48_000);
+  const path = await writeWav(join(scratchFolder(), 'sine.wav'), samples, format);
+  const { api } = await serveApp({ env: sink.env });
+  const player = spawn('paplay', [path], { env: { ...process.env, ...sink.env } });
+  onTestFinished(() => void player.kill());
+
+  await api
+    .client(benchContract)
+    .calls.setInput({ input: 'spdif', source: { kind: 'live', device: null }, plugged: true });
+  const isSine = (peak: number) => Math.abs(20 * Math.log10(peak) + 12) < 0.05;
+  const { inputs } = await firstValue(api.client(boardContract).topics.peaks, ({ inputs }) =>
+    isSine(inputs[6]),
+  );
+  expect(inputs.flatMap((peak, channel) => (peak > 0 ? channel + 1 : []))).toEqual([7, 8]);
+}, 90_000);

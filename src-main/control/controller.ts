@@ -15,6 +15,12 @@ import { planWrites, type Write } from './write-order';
 /** One control that never answers is left out; more than this, and the device is not responding. */
 const MAX_SILENT_CONTROLS = 1;
 
+/** Some devices acknowledge a new rate or clock at once, and report it only when they have switched. */
+const SWITCHING_READS = 15;
+
+/** Waits a moment: long enough for a gain ramp to end. */
+type Settle = () => Promise<unknown>;
+
 const isUnder = (path: string, prefix: string): boolean => path === prefix || path.startsWith(`${prefix}.`);
 
 /**
@@ -135,13 +141,13 @@ export class Controller {
     );
   }
 
-  /** Writes what differs, quietest way round, and reads each back. `settle` waits for gain ramps to end. */
-  async apply(target: Settings, settle?: () => Promise<unknown>): Promise<void> {
+  /** Writes what differs, quietest way round, and reads each back. */
+  async apply(target: Settings, settle?: Settle): Promise<void> {
     const { down, across, up, chained } = planWrites(this.found, this.held, target);
     for (const write of down) await this.write(write);
     if (chained && down.length > 0 && across.length + up.length > 0) await settle?.();
-    for (const write of across) await this.write(write);
-    if (across.length > 0) await this.settleRates(target);
+    for (const write of across) await this.write(write, settle);
+    if (across.length > 0) await this.followRates(target, settle);
     for (const write of up) await this.write(write);
   }
 
@@ -154,11 +160,11 @@ export class Controller {
   }
 
   /** Each clock source may have a rate of its own, and streams may share one. */
-  private async settleRates(target: Settings): Promise<void> {
+  private async followRates(target: Settings, settle?: Settle): Promise<void> {
     await this.refresh(({ path }) => isUnder(path, 'rate'));
     for (const [path, rateHz] of target) {
       const moved = isUnder(path, 'rate') && this.held.get(path) !== rateHz;
-      if (moved && !this.require(path).locked) await this.write([path, rateHz]);
+      if (moved && !this.require(path).locked) await this.write([path, rateHz], settle);
     }
   }
 
@@ -197,7 +203,7 @@ export class Controller {
     return locked ?? (driver?.bound && isUnder(path, 'rate') ? driver.limit : null);
   }
 
-  private async write([path, wire]: Write): Promise<void> {
+  private async write([path, wire]: Write, settle?: Settle): Promise<void> {
     const control = this.require(path);
     const { scale } = control;
     const asked = `${path}=${fromWire(scale, wire)}`;
@@ -208,7 +214,10 @@ export class Controller {
         'stalled',
       );
     });
-    const held = await control.read();
+    let held = await control.read();
+    for (let tries = SWITCHING_READS; settle && held !== wire && tries > 0; tries--) {
+      held = await settle().then(control.read);
+    }
     this.hold(path, held);
     if (fromWire(scale, held) === fromWire(scale, wire)) return;
     if (scale.kind === 'gain') {

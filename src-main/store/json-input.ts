@@ -38,6 +38,13 @@ function checkStructure(text: string, source: string): void {
   }
 }
 
+/** `JSON.parse` gives no position for a comment, a bare word or a comma that ends a list. */
+function firstStrayWord(text: string): number | undefined {
+  const token = /\s+|"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|true|false|null|[{}[\]:]|,(?!\s*\])/y;
+  for (let at = 0; at < text.length; at = token.lastIndex) if (!token.test(text)) return at;
+  return undefined;
+}
+
 /** JSON as any editor saves it, not yet checked against a schema. `source` names it in messages. */
 export function decodeJson(bytes: Uint8Array, source: string): unknown {
   if (bytes.length > MAX_JSON_BYTES) throw tooLarge(source, MAX_JSON_BYTES);
@@ -47,8 +54,8 @@ export function decodeJson(bytes: Uint8Array, source: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const place = position ? ` on line ${lineAt(text, Number(position))}` : '';
+    const position = /position (\d+)/.exec(messageOf(error))?.[1] ?? firstStrayWord(text);
+    const place = position !== undefined ? ` on line ${lineAt(text, Number(position))}` : '';
     throw new SubslotError(
       `${source} is not valid JSON${place}; look for a missing or extra comma, quote or bracket, or a comment.`,
       'invalid',

@@ -1,9 +1,9 @@
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { SubslotError } from '../errors';
 import { dataPath } from './home';
 
-const PATIENCE_MS = 60_000;
+/** A claim this old is from a process that hangs, or whose id has since gone to another. */
+const STALE_MS = 60_000;
 const RETRY_MS = 40;
 
 export function isAlive(pid: number): boolean {
@@ -15,37 +15,31 @@ export function isAlive(pid: number): boolean {
 }
 
 /** Each process leaves a file and then looks for another's, so two can never both find none. */
-function rival(name: string): number | undefined {
-  mkdirSync(dataPath('locks'), { recursive: true });
-  writeFileSync(claimPath(name, process.pid), '');
-  const claims = readdirSync(dataPath('locks')).map((file) => Number(file.replace(`${name}.`, '')));
-  const others = claims.filter((pid) => pid > 0 && pid !== process.pid);
-  for (const pid of others) if (!isAlive(pid)) rmSync(claimPath(name, pid), { force: true });
-  return others.find(isAlive);
+function claim(prefix: string): boolean {
+  const own = `${prefix}${process.pid}`;
+  mkdirSync(dataPath(), { recursive: true });
+  writeFileSync(dataPath(own), '');
+  let alone = true;
+  for (const file of readdirSync(dataPath()).filter((name) => name.startsWith(prefix) && name !== own)) {
+    const ageMs = Date.now() - (statSync(dataPath(file), { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+    if (Math.abs(ageMs) < STALE_MS && isAlive(Number(file.slice(prefix.length)))) alone = false;
+    else rmSync(dataPath(file), { force: true });
+  }
+  return alone;
 }
 
-const claimPath = (name: string, pid: number): string => dataPath('locks', `${name}.${pid}`);
-
-/** Runs `work` while no other process does so under that name. A process that has died holds nothing. */
+/** Runs `work` while no other process does so under that name in this data folder. */
 export async function withLock<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
-  const release = (): void => rmSync(claimPath(name, process.pid), { force: true });
-  const deadlineMs = performance.now() + PATIENCE_MS;
-  for (;;) {
-    let holder: number | undefined;
-    try {
-      holder = rival(name);
-    } catch {
-      // A data folder that cannot be written to has nothing to lose.
-      return work();
+  const prefix = `.${name}.lock.`;
+  const release = (): void => rmSync(dataPath(`${prefix}${process.pid}`), { force: true });
+  try {
+    while (!claim(prefix)) {
+      release();
+      await delay(RETRY_MS * (0.5 + Math.random()));
     }
-    if (holder === undefined) return work().finally(release);
-    release();
-    if (performance.now() > deadlineMs) {
-      throw new SubslotError(
-        `Another subslot command (process ${holder}) has not finished; end it, or delete ${claimPath(name, holder)}.`,
-        'busy',
-      );
-    }
-    await delay(RETRY_MS * (0.5 + Math.random()));
+  } catch {
+    // A data folder that cannot be written to has nothing to lose.
+    return work();
   }
+  return work().finally(release);
 }

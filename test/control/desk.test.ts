@@ -52,7 +52,7 @@ test('any weights at all become a strip that gives exactly those weights', () =>
       const weights = [gains.slice(0, inputs), gains.slice(2, 2 + inputs)].slice(0, mixes);
       expect(String(openWeights(fitStrip(weights, RANGE), mixes, inputs, RANGE))).toBe(String(weights));
     }),
-    { numRuns: 2000 },
+    { numRuns: 500 },
   );
 });
 

@@ -128,6 +128,17 @@ describe('a write', () => {
     await expect(set({ 'volume.out.1': -9 })).rejects.toThrow('reads back 0');
   });
 
+  test('of a rate that the device reports late is waited for', async () => {
+    const { plugged, port, set } = await realRig('stereo');
+    const other = await otherProgram(port);
+    let reads = 0;
+    plugged.afterWrite = async () => {
+      await other.get(['rate']).then(() => other.set({ rate: 48_000 }));
+      plugged.before = async () => void (++reads === 3 && (await other.set({ rate: 96_000 })));
+    };
+    expect(await set({ rate: 96_000 })).toEqual({ rate: 96_000 });
+  });
+
   test('is made even though the last reading had that value', async () => {
     const { port, set } = await realRig('stereo');
     const other = await otherProgram(port);

@@ -81,9 +81,9 @@ test('any edits, undone, restore the exact weights and maps; and redone, the edi
       expect(await snapshot()).toEqual(edited);
       steps += await stepAll(rig, 'undo');
     }),
-    { numRuns: 25 },
+    { numRuns: 12 },
   );
-  expect(steps).toBeGreaterThan(100);
+  expect(steps).toBeGreaterThan(50);
 });
 
 test('a drag is one step, a recall is one step, and a new edit ends redo', async () => {

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { firstValue } from '../../src-main/rpc/state';
 import { TestBus } from '../support/test-bus';
 import { boardWith, virtualDevice } from '../support/virtual-device';
-import { follow, freshHome, realRig, startServices, until } from './rig';
+import { follow, freshHome, otherProgram, realRig, startServices, until } from './rig';
 
 describe('the virtual board', () => {
   const start = async (board: Parameters<typeof virtualDevice>[0] = 'multi') => {
@@ -151,6 +151,14 @@ describe('a real device that has forgotten', () => {
     const plugged = bus.plug((await virtualDevice()).port);
     await startServices(bus, { shortLived: true }).devices.calls.list();
     expect(plugged.writes).toEqual([]);
+  });
+
+  test('is not asked about a volume that the system moved while no panel was open', async () => {
+    const { port, devices, set, memory } = await realRig('multi', { driver: true });
+    await set({ 'volume.out.1': -1 });
+    await (await otherProgram(port)).set({ 'volume.out.1': -30 });
+    await devices.calls.takeOver({ device: 'usb:1-1' });
+    expect((await firstValue(memory.topics.state)).differences).toEqual([]);
   });
 
   test('keeps its saved mixer while the sound driver withholds it', async () => {

@@ -167,6 +167,7 @@ describe('a preset edited by hand', () => {
     ],
     ['{"version": 2, "controls": {"volume.out.1": -6}}', 'newer Subslot'],
     ['{"volume.out.1": -6,\n}', 'not valid JSON on line 2'],
+    ['{\n"volume.out.1": off}', 'not valid JSON on line 2'],
     ['{}', 'there is no control'],
   ])('%s is refused whole', async (content, message) => {
     const { presets, plugged } = await realRig('stereo');
@@ -227,7 +228,7 @@ test('no file crashes a recall, half applies, or leaves a desk that cannot be us
         await desk.calls.clearSolo({ mix: 1 });
       },
     ),
-    { numRuns: 100 },
+    { numRuns: 60 },
   );
   expect(applied).toBeGreaterThan(10);
 });

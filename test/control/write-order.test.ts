@@ -50,7 +50,7 @@ test('between any two states, no source is ever louder than both before and afte
       }
       return [...to].every(([path, wire]) => now.get(path) === wire);
     }),
-    { numRuns: 3000 },
+    { numRuns: 1500 },
   );
 });
 

@@ -67,7 +67,7 @@ export function deskService({ devices, change }: ControlContext): Service {
       showAll: verb('showAll'),
       setMonitor: verb('setMonitor'),
     },
-    topics: { desk: devices.follow(({ model }) => mapped(model, (now) => new MixingDesk(now).view), null) },
+    topics: { desk: devices.follow(({ model }) => mapped(model, (now) => MixingDesk.of(now).view), null) },
   });
 }
 

@@ -17,7 +17,7 @@ function offers({ controller }: Session, library: PresetLibrary): Offer[] {
   const own = library.entries.value.flatMap(({ name, preset }) => {
     if (!preset) return [];
     const description = isForeign(preset, controller)
-      ? `Saved from ${plainText(preset.device?.name ?? '')}`
+      ? `Saved from ${plainText(preset.device?.name ?? 'another device')}`
       : null;
     return [{ name, starter: false, description, preset }];
   });

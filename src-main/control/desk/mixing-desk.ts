@@ -24,6 +24,8 @@ export interface StripChange {
 const withoutUndefined = <Fields extends object>(fields: Fields): Partial<Fields> =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 
+const desks = new WeakMap<DeskModel, MixingDesk>();
+
 /** One moment of a device, seen as a mixing desk. Its verbs change nothing: each returns the edit to make. */
 export class MixingDesk {
   private readonly channels: Channels;
@@ -32,6 +34,13 @@ export class MixingDesk {
   constructor(readonly model: DeskModel) {
     this.channels = new Channels(model.layout, model.state);
     this.buses = readBuses(model, this.channels);
+  }
+
+  /** Shares one desk among all who look at the same moment. */
+  static of(model: DeskModel): MixingDesk {
+    const desk = desks.get(model) ?? new MixingDesk(model);
+    desks.set(model, desk);
+    return desk;
   }
 
   get view(): Desk {
@@ -149,9 +158,9 @@ export class MixingDesk {
 
   hideUnused(): Edit {
     const strips = this.buses.flatMap((bus) => bus.strips.map((strip) => ({ ...strip, bus })));
-    const routed = this.view.buses
-      .filter(({ destinations }) => destinations.length > 0)
-      .map(({ mixes }) => mixes[0]);
+    const { buses } = this.view;
+    const sent = buses.filter(({ destinations }) => destinations.length > 0);
+    const routed = (sent.length > 0 ? sent : buses).map(({ mixes }) => mixes[0]);
     const up = strips.filter(({ bus, state }) => routed.includes(bus.mixes[0]) && state.fader !== 'off');
     const used = new Set(up.flatMap(({ channels }) => channels.flatMap((id) => this.channels.membersOf(id))));
     const unused = strips

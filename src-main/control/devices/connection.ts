@@ -5,7 +5,7 @@ import type { ParsedDevice } from '../descriptors/model';
 import type { DeskModel } from '../desk/state';
 import { whileFollowed } from '../feeds';
 import { ClockWatch } from '../session/clock-watch';
-import { followChanges, pollForChanges } from '../session/follower';
+import { followChanges, lastLook, pollForChanges } from '../session/follower';
 import { loadMemory, Memory } from '../session/memory';
 import { type MeterOptions, Meters } from '../session/meters';
 import { Session, type SessionEvents } from '../session/session';
@@ -32,6 +32,8 @@ export interface Connection {
   clock: ClockWatch;
   /** Following this keeps it in step with other programs. */
   model: Feed<DeskModel>;
+  /** Saves what the device holds. The port stays open. */
+  close(): Promise<void>;
 }
 
 export async function connect(
@@ -52,5 +54,10 @@ export async function connect(
   if (changes) followChanges(session, changes);
   const { feed } = session.model;
   const model = changes ? feed : whileFollowed(feed, (followed) => pollForChanges(session, followed));
-  return { session, memory, meters, clock: new ClockWatch(session), model };
+  async function close(): Promise<void> {
+    if (!changes && !options.shortLived) await lastLook(session);
+    await session.close();
+    await memory.flushOrWarn();
+  }
+  return { session, memory, meters, clock: new ClockWatch(session), model, close };
 }

@@ -193,7 +193,6 @@ export class Device {
   private async disconnect(outcome = this.restingCondition): Promise<void> {
     const { connection } = this.condition.value;
     this.condition.set({ ...outcome, connection: null });
-    await connection?.session.close();
-    await connection?.memory.flushOrWarn();
+    await connection?.close();
   }
 }

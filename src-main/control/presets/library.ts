@@ -9,7 +9,7 @@ import { VersionedFile } from '../../store/versioned-file';
 import { type Preset, presetSchema } from './preset';
 import { STARTER_NAMES } from './starters';
 
-export const MAX_PRESETS = 500;
+const MAX_PRESETS = 500;
 /** What some file system does not allow in a name, and the names of Windows' devices. */
 const UNSAFE = /[%<>:"/\\|?*]|^\.|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))./gi;
 

@@ -20,7 +20,7 @@ const controlsSchema = z
 export const presetSchema = z.strictObject({
   version: z.literal(FORMAT_VERSION).optional(),
   /** What it was saved from. Without it, the preset is taken to be meant for whichever device recalls it. */
-  device: z.strictObject({ name: z.string().max(200), model: z.string().max(100).optional() }).optional(),
+  device: z.object({ name: z.string().max(200).nullish(), model: z.string().max(100).nullish() }).optional(),
   controls: controlsSchema,
   desk: z.strictObject(mixingSchema.shape).optional(),
 });

@@ -29,7 +29,7 @@ export class ClockWatch {
   }
 
   /** Polls once. A source that cannot be asked counts as not saying. */
-  async read(): Promise<void> {
+  private async read(): Promise<void> {
     const { session, watched } = this;
     const valid: Watched['valid'] = {};
     const news: LockEvent[] = [];

@@ -3,10 +3,12 @@ import type { ControlSpec } from '../control';
 import { pause } from '../feeds';
 import type { Session } from './session';
 
-export const POLL_INTERVAL_MS = 1000;
+const POLL_INTERVAL_MS = 1000;
 /** Reads in each interval: what knobs and the system's mixer move, then weights and maps. */
 const QUICK_READS = 64;
 const SLOW_READS = 24;
+
+const isSlow = ({ capability }: ControlSpec): boolean => capability === 'mixer' || capability === 'routing';
 
 /** One read a turn, so that a fader never waits for a sweep. */
 async function sweep(session: Session, specs: ControlSpec[], signal: AbortSignal): Promise<void> {
@@ -31,7 +33,6 @@ function rotation<Item>(items: Item[], count: number): () => Item[] {
 export async function pollForChanges(session: Session, followed: AbortSignal): Promise<void> {
   const signal = AbortSignal.any([followed, session.signal]);
   const { specs } = session.controller.blueprint;
-  const isSlow = ({ capability }: ControlSpec): boolean => capability === 'mixer' || capability === 'routing';
   const quick = rotation(
     specs.filter((spec) => !isSlow(spec)),
     QUICK_READS,
@@ -57,4 +58,9 @@ export function followChanges(session: Session, count: Feed<number>): void {
     if (!sweeping) void catchUp();
   });
   session.signal.addEventListener('abort', stop);
+}
+
+/** Reads what knobs and the system may have moved while nobody was following. */
+export async function lastLook(session: Session): Promise<void> {
+  await session.poll(() => session.controller.refresh((spec) => !isSlow(spec))).catch(() => {});
 }

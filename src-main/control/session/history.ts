@@ -4,7 +4,7 @@ import { State } from '../../rpc/state';
 import type { Settings } from '../control';
 import type { DeskState } from '../desk/state';
 
-export const MAX_UNDO_STEPS = 500;
+const MAX_UNDO_STEPS = 500;
 
 /** A device's wire values and its desk, or the part of them that one step changed. */
 export interface Moment {

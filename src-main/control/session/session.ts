@@ -47,7 +47,7 @@ export class Session {
   }
 
   get desk(): MixingDesk {
-    return new MixingDesk(this.model.value);
+    return MixingDesk.of(this.model.value);
   }
 
   /** Aborts when the session closes. */

@@ -37,10 +37,10 @@ const path = computed(
     layOut(boardPath(board.value, bench.value, streams.value, speakers.value)),
 );
 
-const chosenId = useSessionStorage('bench-block', 'spdif-source');
+const chosenId = useSessionStorage('bench-block', '');
 const blocks = computed(() => (path.value ? path.value.blocks : []));
 const block = computed(() =>
-  [chosenId.value, 'spdif-source', 'analogue-source', 'board']
+  [chosenId.value, 'spdif-converter', 'spdif-source', 'analogue-source', 'board']
     .flatMap((id) => blocks.value.filter((each) => each.id === id))
     .at(0),
 );

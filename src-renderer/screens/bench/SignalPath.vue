@@ -71,7 +71,7 @@ const selected = defineModel<string>({ required: true });
   position: relative;
   display: grid;
   grid-template: repeat(var(--rows), 1fr) / repeat(var(--columns), minmax(0, 1fr));
-  min-width: calc(var(--columns) * 7.25rem);
+  min-width: calc(var(--columns) * 8.25rem);
   max-width: calc(var(--columns) * 17rem);
   margin: auto;
 }

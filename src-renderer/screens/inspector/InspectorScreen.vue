@@ -15,6 +15,7 @@ import UiSegmented from '../../components/UiSegmented.vue';
 import { useApi } from '../../composables/api';
 import { attempt } from '../../composables/attempt';
 import { shell } from '../../shell';
+import { useBoardStore } from '../../stores/board';
 import { useDeviceStore } from '../../stores/device';
 import DescriptorView from './DescriptorView.vue';
 import PasteDialog from './PasteDialog.vue';
@@ -24,6 +25,7 @@ import TransferLog from './TransferLog.vue';
 
 const { calls } = useApi(inspectorContract);
 const devices = useDeviceStore();
+const board = useBoardStore();
 const view = ref<'topology' | 'descriptors' | 'transfers'>('topology');
 const selected = ref<string>();
 const pasting = ref(false);
@@ -32,9 +34,10 @@ const pasting = ref(false);
 const opened = shallowRef<{ source: InspectorSource; inspection: Inspection }>();
 const deviceState = computed(() => JSON.stringify(devices.device));
 /** A string says why there is nothing to show. */
-const ofDevice = computedAsync(async () =>
-  deviceState.value ? calls.inspect(devices.target).catch(messageOf) : undefined,
-);
+const ofDevice = computedAsync(async () => {
+  if (board.benchOnly) return 'This board has no USB. Choose another, or open a file.';
+  return deviceState.value ? calls.inspect(devices.target).catch(messageOf) : undefined;
+});
 const inspection = computed(
   () => opened.value?.inspection ?? (typeof ofDevice.value === 'object' ? ofDevice.value : undefined),
 );

@@ -16,9 +16,9 @@ const emit = defineEmits<{ select: [event: Event] }>();
 
 /** The menu's button takes the focus first, so that a dialog which the item opens gives it back there. */
 function select(event: Event): void {
-  const triggerId = (event.target as Element).closest('[role=menu]')?.getAttribute('aria-labelledby');
+  const trigger = document.querySelector<HTMLElement>('[aria-haspopup=menu][aria-expanded=true]');
   emit('select', event);
-  if (triggerId && !event.defaultPrevented) document.getElementById(triggerId)?.focus();
+  if (!event.defaultPrevented) trigger?.focus();
 }
 </script>
 

@@ -4,7 +4,9 @@ import { Fade } from '../../audio/fade';
 import { FrameRing } from '../../audio/frame-ring';
 import type { FrameSource } from '../../audio/frame-source';
 
-const RING_SECONDS = 0.1;
+const RING_SECONDS = 1;
+const AHEAD_MARGIN_MS = 5;
+const MAX_AHEAD_MS = 900;
 /** Per frame, once the board's audio has stopped: a step to zero would click. */
 const DECAY = 0.98;
 
@@ -35,6 +37,17 @@ export class BoardFeed implements FrameSource {
       frame[1] = samples[at + toRight];
       this.ring.push(frame, 1);
     }
+  }
+
+  /**
+   * How far to run an exported board now. Speakers take more at once than its host keeps queued, so it runs ahead
+   * of them by their buffer. Beyond that, as while they open, it goes at half speed: Linux gives up on a standstill.
+   */
+  microframesAhead(bufferMs: number, dueMicroframes: number): number {
+    const until = (aheadMs: number): number =>
+      (aheadMs / 1000 - this.ring.frames / this.rateHz) * MICROFRAMES_PER_SECOND;
+    const atHalfSpeed = Math.min(dueMicroframes / 2, until(MAX_AHEAD_MS));
+    return Math.floor(Math.max(0, until(bufferMs + AHEAD_MARGIN_MS), atHalfSpeed));
   }
 
   pull(target: Int32Array, frames: number): number {

@@ -132,6 +132,10 @@ export class Pacer {
       return microframes;
     }
     if (!this.feed) engine.run(dueMicroframes);
+    else if (engine.externalHost) {
+      const wanted = this.feed.microframesAhead(this.speakers.open?.bufferMs ?? 0, dueMicroframes);
+      engine.run(Math.min(wanted, engine.externalHost.microframesReady()));
+    }
     // The board stands still while its speakers open, so that none of its sound is lost.
     else if (!this.speakers.open) engine.runUntilAnswered();
     return dueMicroframes;

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { boardContract } from '../../src-main/api/contract/board';
 import { controlsContract } from '../../src-main/api/contract/controls';
 import { expectAccessible, openPanel } from '../support/browser';
 import { sharedPath } from '../support/files';
@@ -49,4 +50,9 @@ test('the Inspector shows a device, its transfers, a file and pasted hex', async
   await page.getByRole('heading', { name: 'Pasted descriptors' }).waitFor();
   await press('Back to the device');
   await page.getByRole('heading', { name: 'Subslot virtual multichannel' }).waitFor();
+
+  await api.client(boardContract).calls.choose({ board: 'asrc', speed: 'high' });
+  await page.getByText('This board has no USB').waitFor();
+  await page.getByRole('link', { name: 'Firmware' }).click();
+  await page.getByRole('heading', { name: 'This board has no USB' }).waitFor();
 });

@@ -3,6 +3,8 @@ import { Check, X } from '@lucide/vue';
 import { computed, useTemplateRef, watch } from 'vue';
 import UiCallout from '../../components/UiCallout.vue';
 import UiCard from '../../components/UiCard.vue';
+import DeviceGate from '../../device/DeviceGate.vue';
+import { useBoardStore } from '../../stores/board';
 import CheckStep from './CheckStep.vue';
 import ChooseStep from './ChooseStep.vue';
 import ConfirmStep from './ConfirmStep.vue';
@@ -12,6 +14,7 @@ import ResultStep from './ResultStep.vue';
 import { STAGES, useFirmwareStore } from './store';
 
 const wizard = useFirmwareStore();
+const board = useBoardStore();
 const reached = computed(() => STAGES.indexOf(wizard.stage));
 const page = useTemplateRef('page');
 
@@ -20,7 +23,8 @@ watch(reached, () => page.value?.focus(), { flush: 'post' });
 </script>
 
 <template>
-  <div class="layout">
+  <DeviceGate v-if="board.benchOnly && !wizard.run" />
+  <div v-else class="layout">
     <UiCard class="wizard">
       <ol class="row stages" aria-label="Steps">
         <li

@@ -81,6 +81,7 @@ watch([opened, () => devices.device?.id], () => (selected.value = undefined));
       <UiBadge v-if="inspection?.faults.length" tone="warn">
         {{ inspection.faults.length }} {{ inspection.faults.length > 1 ? 'faults' : 'fault' }}
       </UiBadge>
+      <UiBadge v-if="inspection && !opened && devices.device?.status !== 'ready'">As last read</UiBadge>
       <UiButton
         v-if="opened"
         variant="quiet"

@@ -26,7 +26,8 @@ export class PluggedDevice {
   /** Every control request that reached it. */
   readonly requests: SetupPacket[] = [];
   /** Return a kind to fail the request with it. It may wait first. */
-  before: (setup: SetupPacket) => UsbErrorKind | void | Promise<UsbErrorKind | void> = () => {};
+  before: (setup: SetupPacket) => UsbErrorKind | undefined | Promise<UsbErrorKind | undefined> = () =>
+    undefined;
   /** Runs after each write has taken effect. */
   afterWrite: () => unknown = () => {};
   openFails: UsbErrorKind | null = null;

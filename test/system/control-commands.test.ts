@@ -83,7 +83,7 @@ test('being killed at any step of a save loses no earlier preset', async () => {
   for (const step of ['write', 'rename']) {
     const env = {
       DIE_IN: step,
-      NODE_OPTIONS: `--require "${join(import.meta.dirname, 'die-while-saving.cjs')}"`,
+      NODE_OPTIONS: `--import "${join(import.meta.dirname, 'die-while-saving.js')}"`,
     };
     expect((await run('preset store Live --replace', env)).status).toBeNull();
     expect(readFileSync(join(home, 'presets/Live.json'), 'utf8')).toBe(saved);

@@ -1,6 +1,6 @@
 // Preloaded into the command line: kills it in the step of saving a preset that DIE_IN names.
-const fs = require('node:fs');
-const { syncBuiltinESMExports } = require('node:module');
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 
 const step = process.env.DIE_IN;
 const original = fs[step];

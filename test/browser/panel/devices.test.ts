@@ -1,0 +1,134 @@
+import type { Page } from 'playwright-core';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { hostApp } from '../../../src-main/shells/host';
+import { nativeBus } from '../../../src-main/usb/native/native-bus';
+import { expectAccessible, openPage } from '../../support/browser';
+import { describedPort } from '../../support/described-port';
+import { scratchFolder, sharedPath } from '../../support/files';
+import { type PlugOptions, TestBus } from '../../support/test-bus';
+import { virtualDevice } from '../../support/virtual-device';
+import {
+  button,
+  choose,
+  eventually,
+  expectDevice,
+  fader,
+  goTo,
+  readDevice,
+  savePreset,
+  shownLevel,
+  typeLevel,
+} from './helpers';
+
+vi.mock('../../../src-main/usb/native/native-bus', () => ({ nativeBus: vi.fn() }));
+
+const DEVICE_MENU = /^Device:/;
+
+/** The app in this process, with a bus that the test plugs devices into. */
+async function openPanelOnBus() {
+  const bus = new TestBus();
+  vi.mocked(nativeBus).mockReturnValue(bus);
+  vi.stubEnv('SUBSLOT_HOME', scratchFolder());
+  const { app, url, close } = await hostApp('web', { speakers: 'none' });
+  onTestFinished(close);
+  /** The reference firmware as a real device, fresh from power-on. */
+  const powerOn = async (options?: PlugOptions) =>
+    bus.plug((await virtualDevice()).port, { product: 'Studio', ...options });
+  return { bus, powerOn, api: app.api, ...(await openPage(url)) };
+}
+
+async function select(page: Page, name: string) {
+  await choose(page, DEVICE_MENU, name);
+  await button(page, new RegExp(`^Device:.*${name}`)).waitFor();
+}
+
+test('on reconnect the user chooses which settings win, and can make that stick', async () => {
+  const { page, api, powerOn } = await openPanelOnBus();
+  const music = fader(page, 'Playback 1/2 level');
+  const question = page.getByRole('dialog', { name: 'Restore the saved settings?' });
+  let device = await powerOn();
+  async function powerCycle() {
+    device.unplug();
+    await page.getByRole('heading', { name: 'Studio is not on the USB bus' }).waitFor();
+    device = await powerOn();
+  }
+  await select(page, 'Studio');
+  await typeLevel(music, '-9');
+  await expectDevice(api, { 'mix.1.1': -9 });
+
+  await powerCycle();
+  await question.getByRole('cell', { name: '−9.0 dB' }).first().waitFor();
+  await expectAccessible(page);
+  await button(page, 'Keep the device’s').click();
+  await shownLevel(music).toBe('0.0 dB');
+  await typeLevel(music, '-15');
+  await expectDevice(api, { 'mix.1.1': -15 });
+
+  await powerCycle();
+  await question.getByRole('switch').click();
+  await button(page, 'Restore saved').click();
+  await expectDevice(api, { 'mix.1.1': -15 });
+  await powerCycle();
+  await shownLevel(music).toBe('−15.0 dB');
+  await expectDevice(api, { 'mix.1.1': -15 });
+  expect(await question.count()).toBe(0);
+});
+
+test('unplugging during a recall ends in a message and a true display', async () => {
+  const { page, api, powerOn } = await openPanelOnBus();
+  const device = await powerOn();
+  await select(page, 'Studio');
+  await typeLevel(fader(page, 'Playback 1/2 level'), '-9');
+  await savePreset(page, 'Quiet');
+  await typeLevel(fader(page, 'Playback 1/2 level'), '-1');
+  await expectDevice(api, { 'mix.1.1': -1, 'mix.2.2': -1 });
+
+  device.unplugAfterWrites(1);
+  await choose(page, /^Preset/, /^Quiet/);
+  await page
+    .getByRole('alert')
+    .getByText(/unplugged/)
+    .waitFor();
+  await page.getByRole('heading', { name: 'Studio is not on the USB bus' }).waitFor();
+  expect(await page.getByRole('main').getByRole('slider').count()).toBe(0);
+});
+
+test('a device is taken from the sound driver only after asking', async () => {
+  const { page, api, powerOn } = await openPanelOnBus();
+  const { driver } = await powerOn({ driver: true });
+  await select(page, 'Studio');
+  await typeLevel(fader(page, 'Playback Master volume'), '-20');
+  await expectDevice(api, { 'volume.out.master': -20 });
+
+  await goTo(page, 'Mixer');
+  await page
+    .getByRole('main')
+    .getByText(/sound driver/)
+    .waitFor();
+  await button(page, 'Take over…').click();
+  await expectAccessible(page);
+  await button(page, 'Cancel').click();
+  expect(driver!.bound).toBe(true);
+  await button(page, 'Take over…').click();
+  await button(page, 'Take over').click();
+  await fader(page, 'Playback 1/2 level').waitFor();
+  expect(driver!.bound).toBe(false);
+  await choose(page, DEVICE_MENU, /^Hand back/);
+  await eventually(() => driver!.bound).toBe(true);
+});
+
+test.for(['ti-pcm2702', 'presonus-audiobox-1818vsl'])(
+  '%s gets a Volume screen from its descriptors',
+  async (name) => {
+    const { page, api, bus } = await openPanelOnBus();
+    bus.plug(await describedPort(sharedPath('devices', `${name}.json`)), { product: 'Described' });
+    await choose(page, DEVICE_MENU, /[0-9a-f]{4}:[0-9a-f]{4}/);
+    await typeLevel(page.getByRole('slider', { name: /(?<!Master) volume$/ }).first(), '-12');
+    await eventually(async () =>
+      Object.values(await readDevice(api, 'volume.out.1', 'volume.out.2')),
+    ).toEqual([-12, -12]);
+    await expectAccessible(page);
+    await goTo(page, 'Mixer');
+    await page.getByRole('heading', { name: /has no mixer controls/ }).waitFor();
+  },
+);

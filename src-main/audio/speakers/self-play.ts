@@ -6,27 +6,26 @@ import { PRODUCT_PREFIX } from '../../../src-device/boards/schema';
 const CHECK_INTERVAL_MS = 500;
 /** Sound servers write a product's name with underscores. */
 const BOARD = new RegExp(PRODUCT_PREFIX.replaceAll(' ', '[ _]'));
-const SYSTEM_CHOICES = /^(default|sysdefault|dmix|pulse|pipewire|Web Audio)$/;
+const SERVER_CHOICES = /^(default|pulse|pipewire|Web Audio)$/;
 
-/** The sound server's default output; without a server, ALSA's first card. */
-function systemOutput(): Promise<string> {
-  return new Promise((resolve) => {
-    const env = { ...process.env, LC_ALL: 'C' };
-    execFile('pactl', ['info'], { env, timeout: 2000 }, (_, stdout) => {
-      const firstCard = (): Promise<string> =>
-        readFile('/proc/asound/cards', 'utf8').then(
-          (cards) => /^ 0 .*\n.*/m.exec(cards)?.[0] ?? '',
-          () => '',
-        );
-      resolve(/^Default Sink: (.*)/m.exec(stdout)?.[1] ?? firstCard());
-    });
-  });
+function serverOutput(): Promise<string | undefined> {
+  const options = { env: { ...process.env, LC_ALL: 'C' }, timeout: 2000 };
+  return new Promise((resolve) =>
+    execFile('pactl', ['info'], options, (_, stdout) => resolve(/^Default Sink: (.*)/m.exec(stdout)?.[1])),
+  );
 }
 
-/** `speakers` is PortAudio's name for an output, or `Web Audio`. */
-export async function leadsIntoBoard(speakers: string): Promise<boolean> {
+async function firstCard(): Promise<string> {
+  const cards = await readFile('/proc/asound/cards', 'utf8').catch(() => '');
+  return /^ 0 .*\n.*/m.exec(cards)?.[0] ?? '';
+}
+
+/** `speakers` is PortAudio's name for an output, or `Web Audio`. ALSA's aliases, such as `front`, mean its first card. */
+async function leadsIntoBoard(speakers: string): Promise<boolean> {
   if (process.platform !== 'linux') return false;
-  return BOARD.test(SYSTEM_CHOICES.test(speakers) ? await systemOutput() : speakers);
+  if (speakers.includes('(')) return BOARD.test(speakers);
+  const chosen = SERVER_CHOICES.test(speakers) ? await serverOutput() : undefined;
+  return BOARD.test(chosen ?? (await firstCard()));
 }
 
 /** `openSpeakers` gives their name, or null while there are none. Returns the way to stop. */

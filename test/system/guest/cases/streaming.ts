@@ -47,14 +47,14 @@ export default function (guest: Guest) {
       ['full', 44_100, 3],
     ] as const) {
       await calls.choose({ board: 'stereo', speed });
-      // A host that ignored the feedback would slip 4 ms in these 2 s, which no FIFO of the board could hide.
+      // A host that ignored the feedback would slip by 4 ms in these 2 s.
       await calls.setHost({ ppm: -2000 });
       const trip = prepareTrip(guest, { rateHz, outs: 2, ins: 2, sampleBytes, seconds: 2 });
       const followedHz = await guest.run(`
         attach; wait_for has_card
         ${trip.command} & trip=$!
         while kill -0 $trip 2>/dev/null; do
-          [[ $(</proc/asound/card0/stream0) =~ freq\ =\ ([0-9]+).*Capture: ]] && echo \${BASH_REMATCH[1]}; nap
+          [[ $(</proc/asound/card0/stream0) =~ freq.=.([0-9]+).*Capture: ]] && echo \${BASH_REMATCH[1]}; nap
         done
         wait $trip`);
       expect([trip.verdict(1, 1), trip.verdict(2, 2)]).toEqual(['exact', 'exact']);

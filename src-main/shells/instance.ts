@@ -1,8 +1,9 @@
 // One app runs per data folder. Its instance file is the lock, and tells commands how to reach it.
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { codeOf, fileError, messageOf, SubslotError } from '../errors';
+import { fileError, messageOf, SubslotError } from '../errors';
 import { dataPath } from '../store/home';
+import { isAlive, withLock } from '../store/lock';
 import type { RemoteApp } from './web/client';
 
 const VERSION = 1;
@@ -29,14 +30,6 @@ export class AlreadyRunning extends SubslotError {
 const instancePath = (): string => dataPath('instance.json');
 
 export const panelUrl = ({ port, token }: Instance): string => `http://127.0.0.1:${port}/?token=${token}`;
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
 
 /** A file that cannot be understood, or whose process is gone, was left by a crash. */
 function readInstance(): Instance | undefined {
@@ -71,22 +64,23 @@ export async function findRunningApp(): Promise<(RemoteApp & { instance: Instanc
 }
 
 /** Fails with `AlreadyRunning` if another app has the data folder. Returns the way to give it up. */
-export async function claimInstance(
+export function claimInstance(
   own: Omit<Instance, 'version' | 'pid'>,
 ): Promise<{ instance: Instance; release(): void }> {
   const instance: Instance = { version: VERSION, pid: process.pid, ...own };
   const path = instancePath();
   const release = (): void => rmSync(path, { force: true });
-  try {
-    mkdirSync(dataPath(), { recursive: true });
-    writeFileSync(path, JSON.stringify(instance), { flag: 'wx', mode: 0o600 });
+  return withLock('instance', async () => {
+    const running = await findRunningApp();
+    running?.close();
+    if (running) throw new AlreadyRunning(running.instance);
+    try {
+      mkdirSync(dataPath(), { recursive: true });
+      release();
+      writeFileSync(path, JSON.stringify(instance), { flag: 'wx', mode: 0o600 });
+    } catch (error) {
+      throw fileError(error, 'write', path);
+    }
     return { instance, release };
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST' || !existsSync(path)) throw fileError(error, 'write', path);
-  }
-  const running = await findRunningApp();
-  running?.close();
-  if (running) throw new AlreadyRunning(running.instance);
-  release();
-  return claimInstance(own);
+  });
 }

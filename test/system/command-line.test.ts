@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { version } from '../../package.json';
-import { cliPath, runCli } from '../support/cli';
+import { cliPath, runCli, startCli } from '../support/cli';
 import { scratchFolder } from '../support/files';
 import { serveApp } from '../support/served-app';
 
@@ -80,6 +80,22 @@ describe('one app to a data folder', () => {
       stderr: `Port ${port} is in use; choose another with --port, or leave that out.\n`,
     });
     expect((await fetch(url)).status).toBe(200);
+  });
+
+  test('of several that start at once, one runs', async () => {
+    const home = scratchFolder();
+    const urls = await Promise.all([1, 2, 3].map(() => startCli(SERVE, { home }).waitFor(/http:\S+\n/)));
+    expect(new Set(urls).size).toBe(1);
+  });
+
+  test('a command goes through the running app, unless it names another board', async () => {
+    const { home } = await serveApp({ board: 'stereo' });
+    const get = (board: string) => runCli(['get', 'rate', '--board', board], { home });
+    expect(await get('stereo')).toMatchObject({ status: 0, stdout: 'rate=48000\n' });
+    expect(await get('multi')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('stereo, not multi'),
+    });
   });
 
   test('its token is private and new each time, and a crash leaves no lock', async () => {

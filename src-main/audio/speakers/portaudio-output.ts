@@ -1,3 +1,4 @@
+import { availableParallelism, loadavg } from 'node:os';
 import { AudioOutput } from './output';
 import { openPortAudio } from './portaudio';
 import { raisePriority } from './priority';
@@ -11,7 +12,16 @@ export interface OutputRequest {
   bufferMs: number;
 }
 
-export async function openPortAudioOutput({ bufferMs, ...request }: OutputRequest): Promise<AudioOutput> {
+/** With this many tasks waiting for each core, a short buffer would only grow by way of several dropouts. */
+const BUSY_TASKS_PER_CORE = 2;
+const BUSY_BUFFER_MS = 160;
+
+export async function openPortAudioOutput({
+  bufferMs: asked,
+  ...request
+}: OutputRequest): Promise<AudioOutput> {
+  const busy = loadavg()[0] > BUSY_TASKS_PER_CORE * availableParallelism();
+  const bufferMs = Math.max(asked, busy ? BUSY_BUFFER_MS : 0);
   // PortAudio sizes the device's own buffer by the chunk.
   const chunkMs = Math.min(bufferMs / 4, 40);
   const { format, child, replies } = await openPortAudio({ ...request, direction: 'outputs', chunkMs });

@@ -5,7 +5,6 @@ import { useDeskStore } from '../stores/desk';
 import { useDeviceStore } from '../stores/device';
 import { usePreferenceStore } from '../stores/preferences';
 import { dbOf } from '../units/gain';
-import { pairLabel } from './channel-rows';
 import ChannelMeter from './ChannelMeter.vue';
 import LevelFader from './LevelFader.vue';
 import LitButton from './LitButton.vue';
@@ -26,10 +25,8 @@ const dimmed = computed(
 /** A capture channel's own label says little, so its strip names what it records. */
 const subtitle = computed(() => {
   if (dimmed.value) return 'dimmed';
-  const sources = output.channels.flatMap((id) => device.values[`route.${id}`] ?? []);
-  if (output.title !== output.label || !channel.value.startsWith('in.') || sources.length === 0)
-    return subtitleOf(output);
-  return [...new Set(sources)].map((source) => store.titleOf(String(source))).reduce(pairLabel);
+  const unnamedCapture = channel.value.startsWith('in.') && output.title === output.label;
+  return (unnamedCapture && store.sourceOf(output.channels)) || subtitleOf(output);
 });
 const set = (changes: object): Promise<unknown> =>
   store.edit('setOutput', { channel: channel.value, ...changes });

@@ -97,6 +97,7 @@ function onKey(event: KeyboardEvent): void {
   content: attr(data-text);
 }
 .custom {
+  margin: 0;
   background: var(--warn-soft);
 }
 .custom::before {

@@ -1,6 +1,7 @@
 import { createSharedComposable } from '@vueuse/core';
 import { computed } from 'vue';
 import type { Channel, Layout } from '../../src-main/api/contract/controls';
+import { joinLabels } from '../../src-main/api/contract/desk';
 import { useDeskStore } from '../stores/desk';
 import { useDeviceStore } from '../stores/device';
 
@@ -17,12 +18,6 @@ export function sourceSections(layout: Layout): [title: string, channels: Channe
     ['Inputs', layout.inputs],
     ['Mixes', layout.mixes],
   ];
-}
-
-/** `Analogue 1` and `Analogue 2` make `Analogue 1/2`. */
-export function pairLabel(left: string, right: string): string {
-  const stem = left.replace(/\S+$/, '');
-  return right.startsWith(stem) ? `${left}/${right.slice(stem.length)}` : `${left} / ${right}`;
 }
 
 export const useChannelRows = createSharedComposable(() => {
@@ -46,7 +41,7 @@ export const useChannelRows = createSharedComposable(() => {
         if (seen.has(id) || !looks[id]) return [];
         const partner = looks[id].paired && channels.find((other) => other.id === looks[id].partner);
         const row = partner
-          ? { channels: [id, partner.id], label: pairLabel(label, partner.label) }
+          ? { channels: [id, partner.id], label: joinLabels([label, partner.label]) }
           : { channels: [id], label };
         for (const channel of row.channels) seen.add(channel);
         return [{ section, ...row }];

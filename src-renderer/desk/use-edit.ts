@@ -7,6 +7,8 @@ const PAUSE_MS = 600;
 /** The reply to a write may overtake the topic that carries the new value. */
 const SETTLE_MS = 150;
 const FINE_DRAG = 0.15;
+/** `pointermove` waits for the next display frame, which the sound need not. */
+const MOVE_EVENT = ('onpointerrawupdate' in window ? 'pointerrawupdate' : 'pointermove') as 'pointermove';
 
 /** Gets each move of the pointer. With Shift held, the pixels count for less. */
 type Move = (rightPx: number, upPx: number) => void;
@@ -62,7 +64,7 @@ export function useEdit(actual: () => number, write: Write): Edit {
     let last = down;
     element.setPointerCapture(down.pointerId);
     element.addEventListener(
-      'pointermove',
+      MOVE_EVENT,
       (event) => {
         const scale = event.shiftKey ? FINE_DRAG : 1;
         move((event.clientX - last.clientX) * scale, (last.clientY - event.clientY) * scale);

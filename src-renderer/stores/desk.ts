@@ -1,5 +1,5 @@
 import { defineStore } from 'pinia';
-import { type Colour, deskContract } from '../../src-main/api/contract/desk';
+import { type Colour, deskContract, joinLabels } from '../../src-main/api/contract/desk';
 import type { Client } from '../../src-main/rpc/contract';
 import { useApi, useTopic } from '../composables/api';
 import { attempt } from '../composables/attempt';
@@ -31,10 +31,16 @@ export const useDeskStore = defineStore('desk', () => {
     return `var(--tint-${desk.value?.looks[channel]?.colour ?? COLOUR_OF_KIND[channel.replace(/\d*\..*/, '')] ?? 'grey'})`;
   }
 
+  /** What feeds one or two destinations, such as `Playback 5/6`. Undefined where they have no routing. */
+  function sourceOf(destinations: string[]): string | undefined {
+    const sources = new Set(destinations.flatMap((id) => device.values[`route.${id}`] ?? []));
+    return sources.size > 0 ? joinLabels([...sources].map((id) => titleOf(String(id)))) : undefined;
+  }
+
   function edit<Name extends keyof Calls>(name: Name, args: Parameters<Calls[Name]>[0]): Promise<unknown> {
     const call = calls[name] as (args: object) => Promise<void>;
     return attempt(call({ ...device.target, ...args }));
   }
 
-  return { desk, titleOf, tintOf, edit };
+  return { desk, titleOf, tintOf, sourceOf, edit };
 });

@@ -10,6 +10,19 @@ export const DIM_DB = -20;
 export const PAN_LAW =
   'Pan keeps constant power: −3 dB a side in the centre, 0 dB when hard over. Balance only turns the far side down.';
 
+/** `Analogue 1` and `Analogue 2` make `Analogue 1/2`. */
+export function joinLabels([left, right]: string[]): string {
+  if (right === undefined) return left;
+  const [leftParts, rightParts] = [left, right].map((label) => label.split('/'));
+  const stem = (label: string): string => label.slice(0, label.lastIndexOf(' ') + 1);
+  if (stem(left) !== '' && stem(left) === stem(right)) return `${left}/${right.slice(stem(right).length)}`;
+  // Later firmware names a shared output "Analogue 1/SPDIF 1".
+  const shared = leftParts.length === 2 && rightParts.length === 2;
+  return shared
+    ? leftParts.map((part, at) => joinLabels([part, rightParts[at]])).join(', ')
+    : `${left} + ${right}`;
+}
+
 /** How to show one channel, on any screen. */
 export interface ChannelLook {
   /** The user's name (with L or R in a pair), else the label. */

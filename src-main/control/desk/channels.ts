@@ -1,24 +1,11 @@
 import type { Channel, Layout } from '../../api/contract/controls';
-import type { ChannelGroup, ChannelLook } from '../../api/contract/desk';
+import { type ChannelGroup, type ChannelLook, joinLabels } from '../../api/contract/desk';
 import { SubslotError } from '../../errors';
 import { quoted } from '../../store/text';
 import type { DeskState } from './state';
 
 export const numberOf = (id: string): number => Number(id.slice(id.lastIndexOf('.') + 1));
 const isRight = (id: string): boolean => numberOf(id) % 2 === 0;
-
-/** `Analogue 1` and `Analogue 2` make `Analogue 1/2`. */
-function joinLabels([left, right]: string[]): string {
-  if (right === undefined) return left;
-  const [leftParts, rightParts] = [left, right].map((label) => label.split('/'));
-  const stem = (label: string): string => label.slice(0, label.lastIndexOf(' ') + 1);
-  if (stem(left) !== '' && stem(left) === stem(right)) return `${left}/${right.slice(stem(right).length)}`;
-  // Later firmware names a shared output "Analogue 1/SPDIF 1".
-  const shared = leftParts.length === 2 && rightParts.length === 2;
-  return shared
-    ? leftParts.map((part, at) => joinLabels([part, rightParts[at]])).join(', ')
-    : `${left} + ${right}`;
-}
 
 /** A device's channels with their pairs, names and colours. */
 export class Channels {

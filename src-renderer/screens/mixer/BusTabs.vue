@@ -47,7 +47,9 @@ watch(
       <span class="grow words">
         <span class="row">
           <strong class="truncate">{{ bus.title }}</strong>
-          <UiBadge v-if="bus.strips.some(({ solo }) => solo)" tone="warn">Solo</UiBadge>
+          <UiBadge v-if="bus.strips.some(({ solo }) => solo)" tone="warn"
+            >S<span class="visually-hidden">olo</span></UiBadge
+          >
         </span>
         <span class="truncate small muted">{{ whereOf(bus) }}</span>
       </span>
@@ -61,8 +63,9 @@ watch(
   overflow-x: auto;
 }
 button {
+  position: relative;
   flex: 0 1 10.5rem;
-  min-width: 7rem;
+  min-width: 6.5rem;
   height: 3rem;
   padding: 0 0.5rem 0 0.75rem;
   border: 1px solid var(--line);

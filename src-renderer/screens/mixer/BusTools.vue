@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { ArrowRight, Copy, Pencil } from '@lucide/vue';
+import { ArrowRight, Copy, Pencil, X } from '@lucide/vue';
 import { computed } from 'vue';
 import type { Bus, Output } from '../../../src-main/api/contract/desk';
 import UiButton from '../../components/UiButton.vue';
@@ -29,11 +29,6 @@ const targets = computed(() =>
 const isFed = ({ channels }: Output): boolean =>
   bus.destinations.some((other) => other.channels[0] === channels[0]);
 
-/** What choosing it would replace. */
-function presentSource({ channels }: Output): string {
-  return `now ${[...new Set(channels.map((channel) => store.titleOf(String(device.values[`route.${channel}`]))))].join(', ')}`;
-}
-
 function toggle(output: Output): void {
   if (!isFed(output)) return void store.edit('send', { mix: mix.value, channel: output.channels[0] });
   const fed = output.channels
@@ -48,8 +43,10 @@ function toggle(output: Output): void {
     <UiButton
       v-if="bus.strips.some(({ solo }) => solo)"
       class="solo"
+      label="Clear solo"
+      :icon="X"
       @click="store.edit('clearSolo', { mix })"
-      >Clear solo</UiButton
+      ><span class="word">Solo</span></UiButton
     >
     <UiMenu v-if="targets.length > 0" v-model:open="mixer.sending">
       <template #trigger>
@@ -65,7 +62,7 @@ function toggle(output: Output): void {
         >
           {{ output.title }}
           <template v-if="!isFed(output)" #end
-            ><span class="small muted">{{ presentSource(output) }}</span></template
+            ><span class="small muted">now {{ store.sourceOf(output.channels) }}</span></template
           >
         </UiMenuItem>
       </template>
@@ -97,5 +94,13 @@ function toggle(output: Output): void {
   border-color: var(--warn);
   background: var(--warn-soft);
   color: var(--warn);
+}
+@container screen (width < 60rem) {
+  .solo {
+    padding: 0 0.4375rem;
+  }
+  .word {
+    display: none;
+  }
 }
 </style>

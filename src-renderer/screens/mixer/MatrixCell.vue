@@ -121,11 +121,9 @@ function onWheel(event: WheelEvent): void {
 }
 .on::before {
   border: 1px solid color-mix(in srgb, var(--tint) 70%, transparent);
-  background: linear-gradient(
-    to top,
-    color-mix(in srgb, var(--tint) 38%, var(--surface)) var(--filled),
-    color-mix(in srgb, var(--tint) 10%, var(--surface)) 0
-  );
+  background:
+    linear-gradient(to right, var(--tint) var(--filled), transparent 0) bottom / 100% 0.1875rem no-repeat,
+    color-mix(in srgb, var(--tint) calc(8% + 0.3 * var(--filled)), var(--surface));
 }
 input {
   position: absolute;

@@ -54,6 +54,9 @@ const cramped = computed(
 );
 const { cursor, lit, listeners } = useGrid(table, () => [rows.value.length, columns.value.length]);
 
+/** The last word is a number or a side, so it has a line of its own and is never cut. */
+const linesOf = (title: string): string[] => (cramped.value ? abbreviate(title) : title).split(/ (?=\S+$)/);
+
 const write = (path: string, levelDb: number, gesture: string): Promise<unknown> =>
   device.set({ [path]: gainOf(levelDb) }, gesture);
 </script>
@@ -85,7 +88,11 @@ const write = (path: string, levelDb: number, gesture: string): Promise<unknown>
           >
             <div class="source">
               <ChannelMeter class="meter" aria-hidden="true" :title="title" :channels="[channel]" />
-              <span>{{ cramped ? abbreviate(title) : title }}</span>
+              <span class="name"
+                ><span v-for="(line, index) in linesOf(title)" :key="index" class="truncate">{{
+                  line
+                }}</span></span
+              >
             </div>
           </th>
         </tr>
@@ -159,14 +166,11 @@ table {
   contain: inline-size;
   box-shadow: inset 0 -0.125rem var(--tint);
 }
-.source span {
-  max-width: 100%;
-  height: 2.4em;
+.source .name {
+  display: grid;
+  grid-template: 1.2em 1.2em / minmax(0, 1fr);
+  width: 100%;
   margin-bottom: 0.125rem;
-  overflow: hidden;
-  text-overflow: ellipsis;
-  /* Every number goes on the second line. */
-  width: min-content;
 }
 .source .meter {
   width: 0.4375rem;

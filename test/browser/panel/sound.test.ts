@@ -101,6 +101,12 @@ test('dim and mono act on the monitors, and leave no trace', async () => {
   await expectOutputs(api, [meanDb, meanDb]);
   await button(page, 'Mono').click();
   await eventually(() => readDevice(api)).toEqual(before);
+
+  await goTo(page, 'Volume');
+  await button(page, 'Analogue 3/4 stereo').click();
+  await page.getByRole('switch', { name: /^Monitors/ }).click();
+  await button(page, 'Dim').click();
+  await expectDevice(api, { 'volume.out.1': 0, 'volume.out.3': -20 });
 });
 
 test('a mix is copied, sent to an output and taken off it', async () => {

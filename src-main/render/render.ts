@@ -52,7 +52,8 @@ export interface RenderReport extends RenderFormat {
   notes: string[];
 }
 
-async function renderFile(file: AudioFile, chain: Chain, hooks: RenderHooks): Promise<RenderReport> {
+/** Like `render`, for a file that is open and stands at its start. */
+export async function renderFile(file: AudioFile, chain: Chain, hooks: RenderHooks): Promise<RenderReport> {
   const { info } = file;
   const plan = await planChain(new PrefetchedSource(file), info, chain);
   const { rig, source, channels, framesPerFrame, converted } = plan;

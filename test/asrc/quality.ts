@@ -1,5 +1,5 @@
 // The converter's quality figures, shared by the tests and the benchmark.
-import FFT from 'fft.js';
+import { decibels, powerSpectrum } from '../../src-main/audio/analysis/spectrum';
 import { createConverter } from '../../src-main/audio/convert-rate';
 
 export const RATES = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
@@ -8,8 +8,6 @@ export const PAIRS = RATES.flatMap((from) => RATES.map((to) => [from, to]));
 export const AMPLITUDE = 0.891 * 2 ** 31;
 export const OFFSET_PPM = 137;
 const BLOCK_FRAMES = 256;
-
-export const decibels = (powerRatio: number) => 10 * Math.log10(powerRatio);
 
 export function sine(frames: number, cyclesPerFrame: number, channels = 1): Int32Array {
   const samples = new Int32Array(frames * channels);
@@ -70,45 +68,13 @@ export function thdnDb(fromHz: number, toHz: number, toneHz: number): number {
   return fitTone(toneConverter(fromHz, toHz)(toneHz, 16_384), toneHz / toHz).thdnDb;
 }
 
-const windows = new Map<number, Float64Array>();
-
-/** The seven-term Blackman-Harris window: sidelobes under -180 dB, beyond 7 bins from the tone. */
-function windowOf(length: number): Float64Array {
-  const terms = [
-    0.27105140069342, -0.43329793923448, 0.21812299954311, -0.06592544638803, 0.01081174209837,
-    -0.00077658482522, 0.00001388721735,
-  ];
-  const at = (index: number) =>
-    terms.reduce((sum, term, k) => sum + term * Math.cos((2 * Math.PI * k * index) / length), 0);
-  if (!windows.has(length))
-    windows.set(
-      length,
-      Float64Array.from({ length }, (_, index) => at(index)),
-    );
-  return windows.get(length)!;
-}
-
-const transforms = new Map<number, FFT>();
-
 /** Returns a function for the power at the frequencies that count, in dB against a sine of `AMPLITUDE`. */
 export function bandLevels(samples: ArrayLike<number>, rateHz: number) {
-  const size = 2 ** Math.ceil(Math.log2(samples.length));
-  const window = windowOf(samples.length);
-  const input = new Float64Array(size);
-  let windowPower = 0;
-  for (let at = 0; at < samples.length; at++) {
-    input[at] = window[at] * samples[at];
-    windowPower += window[at] ** 2;
-  }
-  const spectrum = new Float64Array(2 * size);
-  if (!transforms.has(size)) transforms.set(size, new FFT(size));
-  transforms.get(size)!.realTransform(spectrum, input);
+  const powers = powerSpectrum(samples);
+  const binHz = rateHz / 2 / powers.length;
   return (counts: (hz: number) => boolean) => {
-    let power = 0;
-    for (let bin = 0; bin < size / 2; bin++) {
-      if (counts((bin * rateHz) / size)) power += 2 * (spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
-    }
-    return decibels(power / size / windowPower / (AMPLITUDE ** 2 / 2));
+    const power = powers.reduce((sum, each, bin) => (counts(bin * binHz) ? sum + each : sum), 0);
+    return decibels(power / (AMPLITUDE ** 2 / 2));
   };
 }
 

@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import type { TapInfo } from '../../../src-main/api/contract/board';
+import TapAnalyser from '../../analyser/TapAnalyser.vue';
 import UiCard from '../../components/UiCard.vue';
 import UiSelect from '../../components/UiSelect.vue';
 
@@ -18,5 +19,6 @@ const tap = defineModel<string>({ required: true });
       />
       <slot />
     </template>
+    <TapAnalyser :tap="tap" />
   </UiCard>
 </template>

@@ -1,0 +1,94 @@
+import type { AudioFile } from '../files/audio-file';
+import { openAudioFile } from '../files/open';
+import { matchSignals, NO_RESIDUAL_DB } from './match';
+import { BLOCK_FRAMES, signalOf } from './signal';
+import { decibels } from './spectrum';
+
+/** B against A. The figures are null if just one of them is silent. */
+export interface Comparison {
+  /** The same rate, channels, length and samples. */
+  identical: boolean;
+  gainDb: number | null;
+  /** In frames of A. */
+  delayFrames: number | null;
+  residualDb: number | null;
+  inverted: boolean;
+  comparedFrames: number;
+  rateHz: number;
+  notes: string[];
+}
+
+async function areIdentical(a: AudioFile, b: AudioFile): Promise<boolean> {
+  if ((['rateHz', 'channels', 'frames'] as const).some((key) => a.info[key] !== b.info[key])) return false;
+  const [blockA, blockB] = [a, b].map(({ info }) => new Int32Array(BLOCK_FRAMES * info.channels));
+  for (;;) {
+    const [gotA, gotB] = [await a.read(blockA, BLOCK_FRAMES), await b.read(blockB, BLOCK_FRAMES)];
+    if (gotA !== gotB || !Buffer.from(blockA.buffer).equals(Buffer.from(blockB.buffer))) return false;
+    if (gotA < BLOCK_FRAMES) return true;
+  }
+}
+
+function formatNotes({ info: a }: AudioFile, { info: b }: AudioFile): string[] {
+  const notes = [...new Set([...a.warnings, ...b.warnings])];
+  const shared = Math.min(a.channels, b.channels);
+  if (a.channels !== b.channels)
+    notes.push(
+      `A has ${a.channels} and B ${b.channels} channels; the first ${shared === 1 ? 'was' : `${shared} were`} compared.`,
+    );
+  if (a.rateHz !== b.rateHz) notes.push(`B was converted from ${b.rateHz} Hz to A's ${a.rateHz} Hz.`);
+  else if (a.frames !== b.frames)
+    notes.push(`A has ${a.frames} frames and B ${b.frames}; what they share was compared.`);
+  return notes;
+}
+
+const rounded = (value: number, digits: number): number => Number(value.toFixed(digits)) + 0;
+
+async function compareOpen(
+  a: AudioFile,
+  b: AudioFile,
+  onProgress?: (fraction: number) => void,
+): Promise<Comparison> {
+  const { rateHz, frames } = a.info;
+  const identical = await areIdentical(a, b);
+  const channels = Math.min(a.info.channels, b.info.channels);
+  const match = identical
+    ? null
+    : await matchSignals([signalOf(a, channels), signalOf(b, channels, rateHz)], onProgress);
+  const notes = formatNotes(a, b);
+  const same: Comparison = {
+    ...{ identical, gainDb: 0, delayFrames: 0, residualDb: NO_RESIDUAL_DB },
+    ...{ inverted: false, comparedFrames: identical ? frames : 0, rateHz, notes },
+  };
+  if (!match) return same;
+  if ('silent' in match) {
+    const [silentA, silentB] = match.silent;
+    if (silentA && silentB) return { ...same, notes: [...notes, 'Both are silent.'] };
+    notes.push(`${silentA ? 'A' : 'B'} is silent where they were compared, so they cannot be matched.`);
+    return { ...same, gainDb: null, delayFrames: null, residualDb: null };
+  }
+  if (!match.related) notes.push('No delay makes them alike, so they were compared as they lie.');
+  return {
+    ...same,
+    gainDb: rounded(decibels(match.gain ** 2), 5),
+    delayFrames: rounded(match.delayFrames, 5),
+    residualDb: rounded(match.residualDb, 2),
+    inverted: match.inverted,
+    comparedFrames: match.frames,
+  };
+}
+
+/** Files of any length: they are streamed. */
+export async function compareFiles(
+  pathA: string,
+  pathB: string,
+  onProgress?: (fraction: number) => void,
+): Promise<Comparison> {
+  const a = await openAudioFile(pathA);
+  let b: AudioFile | undefined;
+  try {
+    b = await openAudioFile(pathB);
+    return await compareOpen(a, b, onProgress);
+  } finally {
+    await Promise.all([a.close(), b?.close()]);
+  }
+}

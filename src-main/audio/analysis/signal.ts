@@ -1,0 +1,60 @@
+import type { AudioFile } from '../files/audio-file';
+import { type Clip, framesOf, readClip } from '../files/memory-file';
+import { resample, RESAMPLED_GAIN } from './resample';
+
+/** Audio that can be read anywhere, even beyond its ends, where it is silent. */
+export interface Signal {
+  readonly frames: number;
+  /** An array for each channel, on the scale of 32-bit samples. */
+  read(start: number, frames: number): Promise<Float64Array[]>;
+}
+
+/** How much of a signal is held at a time. */
+export const BLOCK_FRAMES = 2 ** 16;
+/** More than the converter's filters reach, in frames of the lower rate. */
+const CONVERTER_REACH_FRAMES = 1024;
+
+function planesOf(clip: Clip, channels: number, gain: number): Float64Array[] {
+  const { samples, channels: stride } = clip;
+  return Array.from({ length: channels }, (_, channel) => {
+    const plane = new Float64Array(framesOf(clip));
+    for (let frame = 0; frame < plane.length; frame++)
+      plane[frame] = gain * samples[frame * stride + channel];
+    return plane;
+  });
+}
+
+const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
+
+/** A file's first channels, at its own rate or converted to another. */
+export function signalOf(file: AudioFile, channels: number, rateHz = file.info.rateHz): Signal {
+  const { info } = file;
+  if (rateHz === info.rateHz) {
+    return {
+      frames: info.frames,
+      read: async (start, frames) => planesOf(await readClip(file, start, frames), channels, 1),
+    };
+  }
+  // A piece is converted from a moment when both rates have a frame, so that all pieces lie on one grid.
+  const periodsPerSecond = commonDivisor(Math.round(rateHz), Math.round(info.rateHz));
+  const [periodOut, periodIn] = [rateHz, info.rateHz].map((hz) => Math.round(hz / periodsPerSecond));
+  const reach = CONVERTER_REACH_FRAMES * Math.max(1, rateHz / info.rateHz);
+  return {
+    frames: Math.round((info.frames * rateHz) / info.rateHz),
+    async read(start, frames) {
+      const first = Math.floor((start - reach) / periodOut);
+      const periods = Math.ceil((start + frames + reach) / periodOut) - first;
+      const converted = resample(await readClip(file, first * periodIn, periods * periodIn), rateHz);
+      const skipped = start - first * periodOut;
+      return planesOf(converted, channels, 1 / RESAMPLED_GAIN).map((plane) =>
+        plane.subarray(skipped, skipped + frames),
+      );
+    },
+  };
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
+  return sum;
+}

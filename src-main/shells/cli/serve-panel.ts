@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { SubslotError } from '../../errors';
 import { hostApp, type HostOptions } from '../host';
 import { AlreadyRunning, panelUrl } from '../instance';
@@ -21,6 +22,15 @@ async function show(url: string, inBrowser: boolean): Promise<void> {
   );
 }
 
+/**
+ * Meters and fader moves make short-lived garbage, for which V8 would grow its heap to five times what is live.
+ * Starting a worker resets the first flag, so this comes after the engine has started.
+ */
+function keepHeapSmall(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=30');
+}
+
 export async function servePanel({ open, ...options }: ServeOptions): Promise<void> {
   if (options.saveTo && !statSync(options.saveTo, { throwIfNoEntry: false })?.isDirectory()) {
     throw new SubslotError(`${options.saveTo} is not a folder; make it, or give --save-to another.`);
@@ -28,6 +38,7 @@ export async function servePanel({ open, ...options }: ServeOptions): Promise<vo
   const interrupted = untilInterrupted();
   try {
     const host = await hostApp('web', options);
+    keepHeapSmall();
     adopt(host.app, host.close);
     await show(host.url, open);
     if (process.stderr.isTTY) say('Subslot is running; Ctrl+C stops it.');

@@ -56,7 +56,8 @@ export class Heap {
   load<Exports>(kernel: Uint8Array<ArrayBuffer>): Exports {
     const module = compiled.get(kernel) ?? new WebAssembly.Module(kernel);
     compiled.set(kernel, module);
-    return new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports as Exports;
+    // V8 keeps an instance's own exports in a hash table, and would search it at every call.
+    return { ...new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports } as Exports;
   }
 
   /** Every block is aligned and followed by one spare vector, so a kernel may round its last access up. */

@@ -26,9 +26,10 @@ export class VolumeStage {
   ) {
     const stride = paddedChannels(channels);
     this.block = { samples: heap.int32(MAX_BLOCK_FRAMES * stride), channels, stride };
-    this.gains = new GainRamp(heap.int32(stride).fill(2 ** VOLUME_FRACTION_BITS, 0, channels));
+    this.gains = new GainRamp(heap.int32(stride).fill(2 ** VOLUME_FRACTION_BITS));
     this.offsets = heap.int32(stride);
-    for (let channel = 0; channel < channels; channel++) this.setSource(channel, firstSource + channel);
+    // The padding follows on like the channels, which keeps the kernel on its fast path.
+    for (let channel = 0; channel < stride; channel++) this.setSource(channel, firstSource + channel);
     this.kernel = loadMixerKernel(heap);
     this.address = this.block.samples.byteOffset;
     this.offsetsAddress = this.offsets.byteOffset;

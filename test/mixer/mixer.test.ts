@@ -57,8 +57,14 @@ test('mixes, routing and volume are bit-exact to a BigInt reference', () => {
     generation: fc.constantFrom('2011', 'current'),
     weights: exactly(8, exactly(18, weight)),
     inputs: exactly(8, exactly(18, plainSource)),
-    routes: exactly(26, fc.nat(OFF)),
-    gains: exactly(26, fc.integer({ min: 0, max: 2 ** 29 })),
+    routes: exactly(
+      13,
+      fc.oneof(
+        exactly(2, fc.nat(OFF)),
+        fc.nat(OFF - 1).map((left) => [left, left + 1]),
+      ),
+    ).map((pairs) => pairs.flat()),
+    gains: fc.oneof(exactly(26, fc.integer({ min: 0, max: 2 ** 29 })), fc.constant(Array(26).fill(2 ** 29))),
     frames: fc.array(exactly(SOURCES, sample), { minLength: 1, maxLength: 25 }),
   });
   fc.assert(

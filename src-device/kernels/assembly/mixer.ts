@@ -1,6 +1,7 @@
 // Fixed-point mixing, volume and metering. Addresses, offsets and strides are in bytes.
 
 const ROW_BYTES: usize = 48;
+const UNITY_GAIN = 1 << 29;
 
 /** The upper words of four 64-bit sums. */
 function upperWords(first: v128, second: v128): v128 {
@@ -82,6 +83,14 @@ export function route(
     const d = load<i32>(offsets + at, 12);
     let source = from;
     let target = to + at;
+    if (i32x4.all_true(i32x4.eq(gain, i32x4.splat(UNITY_GAIN))) && b == a + 4 && d == c + 4) {
+      // The usual case, two stereo pairs at 0 dB, needs no arithmetic: it only loses the low three bits.
+      const kept = i32x4.splat(~7);
+      for (let left = frames; left > 0; left--, source += fromStride, target += toStride) {
+        v128.store(target, v128.and(v128.load64_lane(source + c, v128.load64_zero(source + a), 1), kept));
+      }
+      continue;
+    }
     for (let left = frames; left > 0; left--, source += fromStride, target += toStride) {
       let samples = v128.load32_zero(source + a);
       samples = v128.load32_lane(source + b, samples, 1);

@@ -9,12 +9,23 @@ export function copyFrames(
   channels: i32,
   frames: i32,
 ): void {
-  const bytes = usize(channels) << 2;
-  const vectorBytes = bytes & ~15;
+  let bytes = usize(channels) << 2;
+  if (toStride == bytes && fromStride == bytes) {
+    bytes *= frames;
+    frames = 1;
+  }
+  if (bytes < 16) {
+    for (; frames > 0; frames--, to += toStride, from += fromStride) {
+      for (let at: usize = 0; at < bytes; at += 4) store<i32>(to + at, load<i32>(from + at));
+    }
+    return;
+  }
+  // The last vector overlaps the one before it, so no sample is left over.
+  const last = bytes - 16;
   for (; frames > 0; frames--, to += toStride, from += fromStride) {
-    let at: usize = 0;
-    for (; at < vectorBytes; at += 16) v128.store(to + at, v128.load(from + at));
-    for (; at < bytes; at += 4) store<i32>(to + at, load<i32>(from + at));
+    const tail = v128.load(from + last);
+    for (let at: usize = 0; at < last; at += 16) v128.store(to + at, v128.load(from + at));
+    v128.store(to + last, tail);
   }
 }
 

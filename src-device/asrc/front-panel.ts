@@ -1,6 +1,6 @@
 import type { AudioIo } from '../audio-io';
 import type { Board } from '../boards/board';
-import { SAMPLE_RATES_HZ } from '../protocol/xmos';
+import { ratesUpTo } from '../boards/usb-layout';
 
 /** A contact must keep still for 10 ms to count. */
 const DEBOUNCE_MICROFRAMES = 80;
@@ -17,7 +17,7 @@ export class FrontPanel {
     board: Pick<Board, 'maxRateHz'>,
     private readonly audio: Pick<AudioIo, 'rateHz' | 'restart'>,
   ) {
-    this.ratesHz = SAMPLE_RATES_HZ.filter((rateHz) => rateHz <= board.maxRateHz);
+    this.ratesHz = ratesUpTo(board.maxRateHz);
   }
 
   /** The firmware has seen the contact as it is now. */

@@ -1,7 +1,6 @@
-import { SAMPLE_RATES_HZ } from '../protocol/xmos';
+import { SPDIF_RATES_HZ } from '../links/spdif';
 import { REFERENCE_CLOCK_HZ } from '../time';
 
-const INPUT_RATES_HZ = [32_000, ...SAMPLE_RATES_HZ];
 /** With 10 ns timestamps, 20 ms measures a rate to 0.5 ppm. */
 const WINDOW_TICKS = REFERENCE_CLOCK_HZ / 50;
 const TOLERANCE_PPM = 1000;
@@ -97,8 +96,8 @@ export class RateDetector {
   private nominalRateHz(): number {
     const valid = this.rateHz > 0;
     const limitPpm = TOLERANCE_PPM + (valid ? HYSTERESIS_PPM : MEASURING_ERROR_PPM);
-    for (let index = 0; index < INPUT_RATES_HZ.length; index++) {
-      const rateHz = INPUT_RATES_HZ[index];
+    for (let index = 0; index < SPDIF_RATES_HZ.length; index++) {
+      const rateHz = SPDIF_RATES_HZ[index];
       if (Math.abs(this.measuredHz / rateHz - 1) * 1e6 > limitPpm) continue;
       return valid && rateHz !== this.rateHz ? 0 : rateHz;
     }

@@ -28,6 +28,10 @@ export class Servo {
     return this.natural <= SETTLED;
   }
 
+  get narrowest(): boolean {
+    return this.natural <= NARROWEST;
+  }
+
   start(offsetPpm: number): void {
     this.offsetPpm = this.integralPpm = offsetPpm;
     this.natural = WIDEST;
@@ -44,7 +48,7 @@ export class Servo {
     this.offsetPpm = this.integralPpm + 1e6 * 2 * DAMPING * natural * this.smoothError;
     if (Math.abs(errorSeconds) > WIDEN_ABOVE_SECONDS) {
       this.natural = Math.min(WIDEST, natural * (1 + seconds / WIDENING_SECONDS));
-    } else if (natural > NARROWEST) {
+    } else if (!this.narrowest) {
       this.natural = natural - (natural * natural * seconds) / NARROWING;
     }
   }

@@ -140,11 +140,17 @@ export class AudioHardware implements AudioIo {
   }
 
   setSmux(enabled: boolean): void {
-    if (this.board.generation === '2011') this.setAdatSlots(enabled ? 2 : 1);
+    if (this.hostChoosesSmux) this.setAdatSlots(enabled ? 2 : 1);
   }
 
   isClockValid(source: ClockSourceKind): boolean {
     return source === 'internal' || this.inputFor(source)?.counter.valid === true;
+  }
+
+  /** Later firmware takes S/MUX from the rate, as must a board that has no capture setting for it. */
+  private get hostChoosesSmux(): boolean {
+    const { generation, usb, audioClass } = this.board;
+    return generation === '2011' && usb && audioClass === 2;
   }
 
   private inputFor(source: ClockSourceKind): DigitalInput | null {
@@ -156,8 +162,7 @@ export class AudioHardware implements AudioIo {
     this.dsp.restart(this.rateHz);
     this.inputs.spdif?.buffer.reset();
     this.inputs.adat?.buffer.reset();
-    // Later firmware takes S/MUX from the rate, not from the capture setting.
-    if (this.board.generation === 'current') this.setAdatSlots(slotsPerChannelAt(this.rateHz));
+    if (!this.hostChoosesSmux) this.setAdatSlots(slotsPerChannelAt(this.rateHz));
   }
 
   private setAdatSlots(slotsPerChannel: number): void {

@@ -19,15 +19,3 @@ export interface Sockets {
   sendSpdif(line: Line): void;
   sendMidi(cells: MidiCells): void;
 }
-
-export const UNPLUGGED: Sockets = {
-  advance: () => {},
-  spdifIn: null,
-  adatIn: null,
-  midiIn: null,
-  readAnalogue: () => {},
-  writeAnalogue: () => {},
-  hearsSpdif: false,
-  sendSpdif: () => {},
-  sendMidi: () => {},
-};

@@ -1,10 +1,12 @@
 import type { Block } from '../audio-io';
 import type { Heap } from '../kernels/heap';
 import { loadSpdifKernel, type SpdifKernel } from '../kernels/line-codes';
+import { SAMPLE_RATES_HZ } from '../protocol/xmos';
 import { CHANNEL_STATUS_BYTES, channelStatusBit } from './channel-status';
 import { Line, MAX_LINE_BYTES } from './line';
 import { LineReceiver, OWN_STATE } from './line-receiver';
 
+export const SPDIF_RATES_HZ = [32_000, ...SAMPLE_RATES_HZ];
 export const SPDIF_CELLS_PER_FRAME = 128;
 /** The low four bits of a received word. X and Z are left, and Z starts a block. */
 export const SpdifTag = { x: 9, y: 5, z: 3 } as const;

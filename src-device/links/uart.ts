@@ -3,7 +3,7 @@ import type { MidiCells } from './line';
 import { Queue } from './queue';
 
 export const MIDI_BAUD = 31_250;
-export const MIDI_BIT_TICKS = REFERENCE_CLOCK_HZ / MIDI_BAUD;
+const MIDI_BIT_TICKS = REFERENCE_CLOCK_HZ / MIDI_BAUD;
 /** A start bit, eight data bits from the lowest, and a stop bit. */
 export const UART_FRAME_BITS = 10;
 

@@ -1,13 +1,13 @@
 import { Converter } from '../../src-device/asrc/converter';
 import { Heap } from '../../src-device/kernels/heap';
 import { SubslotError } from '../errors';
+import { MAX_CHANNELS } from './files/audio-file';
 import type { FrameSource } from './frame-source';
 
 const MIN_RATE_HZ = 100;
 const MAX_RATE_HZ = 1_536_000;
 /** A rate may be a clock's true one, a little off its nominal value. */
 const RATE_TOLERANCE = 0.01;
-const MAX_CHANNELS = 32;
 const BLOCK_FRAMES = 256;
 
 /** A converter with its own memory, ready for `process` and `steer`. The rates need not be whole numbers. */
@@ -108,4 +108,11 @@ export class ConvertedSource implements FrameSource {
 /** The source at another rate, or the source itself if it has that rate. */
 export function convertRate(source: FrameSource, rateHz: number): FrameSource {
   return source.rateHz === rateHz ? source : new ConvertedSource(source, rateHz);
+}
+
+/** Of two that are as near, the higher, which loses nothing. */
+export function nearestRateHz(ratesHz: readonly number[], wantedHz: number): number {
+  return ratesHz.reduce((best, rateHz) =>
+    Math.abs(rateHz - wantedHz) <= Math.abs(best - wantedHz) ? rateHz : best,
+  );
 }

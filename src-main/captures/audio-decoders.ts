@@ -27,7 +27,7 @@ export interface LinkFindings {
 }
 
 /** Feeds recovered cells to the board's own receiver. Yields the length of a cell after each `receive`. */
-export async function* runReceiver(
+async function* runReceiver(
   heap: Heap,
   receiver: LineReceiver,
   stretches: AsyncIterable<RecoveredCells>,

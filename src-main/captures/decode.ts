@@ -86,7 +86,8 @@ async function saveAudio(
   const first: LinkFindings = { errors: 0, lockLosses: 0 };
   // Only I2S can carry more than 24 bits, and any of its words may be the first to do so.
   const found = await survey(decode(first, 1), kind === 'i2s' ? Infinity : SURVEYED_FRAMES);
-  const isNoise = kind === 'i2s' && first.errors > found.frames / 4 + 1;
+  const isNoise =
+    kind === 'i2s' && (first.errors > found.frames / 4 + 1 || new Set(lines).size < lines.length);
   if (isNoise || !(found.rateHz >= MIN_RATE_HZ && found.rateHz <= MAX_RATE_HZ))
     throw await noSignal(capture, kind, lines);
 
@@ -114,6 +115,10 @@ async function saveAudio(
   if (strayFrames > 0)
     report.warnings.push(
       `The line changes its rate: ${strayFrames} frames did not come at ${format.rateHz} Hz.`,
+    );
+  if (slots > 1 && !options.rateHz)
+    report.warnings.push(
+      `S/MUX was read as 4 channels at ${format.rateHz} Hz; if it is 2 channels, add --rate ${2 * format.rateHz}.`,
     );
   if (report.channelStatus?.audio === false)
     report.warnings.push('The stream says it is data, not audio: played as it is, the file is loud noise.');

@@ -12,7 +12,7 @@ import { MAX_LINE_BYTES, type Line } from '../../src-device/links/line';
 import { SPDIF_CELLS_PER_FRAME, SpdifTransmitter } from '../../src-device/links/spdif';
 import { MIDI_BAUD, UART_FRAME_BITS, uartFrame } from '../../src-device/links/uart';
 import { SAMPLE_RATES_HZ } from '../../src-device/protocol/xmos';
-import type { AudioFile } from '../audio/files/audio-file';
+import type { AudioFile, AudioFileInfo } from '../audio/files/audio-file';
 import { openAudioFile } from '../audio/files/open';
 import { fileError, SubslotError } from '../errors';
 import { LINK_NAMES, type LinkKind } from './link-kinds';
@@ -123,6 +123,14 @@ function audioSignal(file: AudioFile, kind: Exclude<LinkKind, 'midi'>, format: I
   return kind === 'adat' ? adatSignal(file) : spdifSignal(file);
 }
 
+/** What will not come back from the line by itself. */
+function* lossesOf({ bits, rateHz }: AudioFileInfo, kind: LinkKind): Generator<string> {
+  if (kind !== 'i2s' && bits > 24)
+    yield `${LINK_NAMES[kind]} carries 24 bits, so the samples were cut to that.`;
+  if (kind === 'adat' && slotsPerChannelAt(rateHz) > 2)
+    yield `ADAT cannot say that it carries ${rateHz} Hz; decode it with --rate ${rateHz}.`;
+}
+
 async function midiSignal(path: string): Promise<LogicSignal> {
   const found = await stat(path).catch((error: unknown) => Promise.reject(fileError(error, 'read', path)));
   if (!found.isFile() || found.size === 0)
@@ -176,9 +184,7 @@ export async function encodeLink(
   const file = await openAudioFile(input);
   try {
     const report = await save(audioSignal(file, kind, i2sFormat));
-    const isCut = kind !== 'i2s' && file.info.bits > 24;
-    const cut = isCut ? [`${LINK_NAMES[kind]} carries 24 bits, so the samples were cut to that.`] : [];
-    return { ...report, warnings: [...file.info.warnings, ...cut] };
+    return { ...report, warnings: [...file.info.warnings, ...lossesOf(file.info, kind)] };
   } finally {
     await file.close();
   }

@@ -8,7 +8,7 @@ import { readJsonFile } from '../store/json-input';
 import { validate } from '../store/json-schema';
 import { quoted } from '../store/text';
 
-export const BOARD_FILE_VERSION = 1;
+const BOARD_FILE_VERSION = 1;
 
 type BuiltInId = keyof typeof BUILT_IN_BOARDS;
 const BUILT_IN_IDS = Object.keys(BUILT_IN_BOARDS) as BuiltInId[];

@@ -9,7 +9,7 @@ import { Bench } from './bench/bench';
 import { pipeError, Pipes } from './host/pipes';
 import { rateRequest } from './host/rate-request';
 import { enumerate } from './host/standard-requests';
-import { VirtualHost } from './host/virtual-host';
+import { captureAlternateOf, VirtualHost } from './host/virtual-host';
 import { Tap } from './taps';
 
 const HEAP_BYTES = 32 * 1024 * 1024;
@@ -181,10 +181,14 @@ export class Engine {
     for (const listener of [...this.bootListeners]) listener();
   }
 
+  /** Of the stream that a listener will get, which may not be open yet. */
   private captureNames(): string[] {
     const { firmware, board } = this.device;
-    const format = firmware?.buffer.capture.format ?? firmware?.layout.capture?.formats[0];
-    return board.usb ? inputNames(board).slice(0, format?.channels) : [];
+    if (!board.usb) return [];
+    if (!firmware) return inputNames(board);
+    const chosen = this.externalHost && firmware.buffer.capture.format;
+    const format = chosen ?? firmware.layout.capture?.formats[captureAlternateOf(firmware) - 1];
+    return inputNames(board).slice(0, format?.channels ?? 0);
   }
 
   private slips(kind: 'underruns' | 'overruns'): number {

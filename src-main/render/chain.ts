@@ -6,13 +6,14 @@ export const OUTPUT_BITS = [16, 24, 32] as const;
 export const MAX_CHAIN_PPM = 5000;
 
 export type WayIn = (typeof WAYS_IN)[number];
+export type RenderTap = (typeof RENDER_TAPS)[number];
 
 /** The way of a file through a virtual board that starts from power-on. Empty, it is bit-perfect to 24 bits. */
 export interface Chain {
   /** An id or a board file. */
   board?: string;
   via?: WayIn;
-  tap?: (typeof RENDER_TAPS)[number];
+  tap?: RenderTap;
   /** How many channels of the tap to keep. */
   channels?: number;
   /** The board's rate. */

@@ -1,20 +1,22 @@
 import type { Board } from '../../src-device/boards/board';
 import { DEFAULT_BOARD } from '../../src-device/boards/built-in';
-import { ConvertedSource } from '../audio/convert-rate';
+import { SAMPLE_RATES_HZ } from '../../src-device/protocol/xmos';
+import { convertRate, nearestRateHz } from '../audio/convert-rate';
 import type { AudioFileInfo } from '../audio/files/audio-file';
 import type { FrameSource } from '../audio/frame-source';
 import { resolveBoard } from '../engine/board-file';
 import { SubslotError } from '../errors';
-import type { Chain } from './chain';
+import type { Chain, RenderTap } from './chain';
 import { Rig } from './rig';
-import { entranceRateHz, findEntrance, nearestRateHz, WAY_NAMES } from './way-in';
+import { entranceRateHz, findEntrance, WAY_NAMES } from './way-in';
+import { findExit } from './way-out';
 
 /** A chain with its defaults filled in and its board set up. */
 export interface Plan {
   rig: Rig;
   /** What enters the board. */
   source: FrameSource;
-  tap: NonNullable<Chain['tap']>;
+  tap: RenderTap;
   /** The tap's channels that are kept. */
   firstChannel: number;
   channels: number;
@@ -24,8 +26,6 @@ export interface Plan {
   converted: boolean;
   notes: string[];
 }
-
-const TAP_NAMES = { out: 'outputs', capture: 'capture channels', spdif: 'S/PDIF output channels' } as const;
 
 async function boardOf(chain: Chain): Promise<Board> {
   const board = await resolveBoard(chain.board ?? DEFAULT_BOARD.id);
@@ -43,15 +43,6 @@ function offClock(source: FrameSource, ppm: number): FrameSource {
     pull: (target, frames) => source.pull(target, frames),
     refill: () => source.refill(),
   };
-}
-
-function keptChannels(rig: Rig, chain: Chain, tap: Plan['tap'], fileChannels: number): number {
-  const present = rig.engine.tap(tap).channelNames().length;
-  const has = `The board ${rig.board.id} has ${present || 'no'} ${TAP_NAMES[tap]}`;
-  if (present === 0) throw new SubslotError(`${has}; choose another --tap or board.`, 'range');
-  if ((chain.channels ?? 0) > present)
-    throw new SubslotError(`${has}; use --channels ${present} or fewer.`, 'range');
-  return chain.channels ?? Math.min(fileChannels, present);
 }
 
 export async function planChain(file: FrameSource, info: AudioFileInfo, chain: Chain): Promise<Plan> {
@@ -79,27 +70,30 @@ export async function planChain(file: FrameSource, info: AudioFileInfo, chain: C
   const enteringHz = entranceRateHz(board, via, info.rateHz, engine.rateHz);
   // The ADC samples on the board's clock whatever the player's is, so an offset there changes the pitch.
   const played = via === 'analogue' && ppm !== 0 ? offClock(file, ppm) : file;
-  const source = played.rateHz === enteringHz ? played : new ConvertedSource(played, enteringHz);
+  const source = convertRate(played, enteringHz);
   if (info.rateHz !== enteringHz)
     notes.push(
       `The ${via === 'usb' ? 'USB host' : 'player'} converts ${info.rateHz} Hz to ${enteringHz} Hz.`,
     );
-
-  const routesCapture = Object.keys(set).some((path) => path.startsWith('route.in.'));
-  if (tap === 'capture' && via === 'usb' && !routesCapture)
+  if (played !== file)
+    notes.push(`An analogue input has no clock to follow, so ${ppm} ppm changes pitch and length.`);
+  const { clockSource } = rig;
+  if (clockSource !== 'internal' && clockSource !== via)
     notes.push(
-      'Nothing sends playback to the host; on a board with a mixer, add --set route.in.1=playback.1.',
+      `${WAY_NAMES[clockSource]} is the clock but has no signal, so the board runs on its own timer.`,
     );
-  const followsEntrance = tap === 'capture' && chain.channels === undefined && !routesCapture;
-  const channels = keptChannels(rig, chain, tap, info.channels);
-  const spare = engine.tap(tap).channelNames().length - channels;
+  const { firstChannel, channels, note } = findExit(rig, entrance, tap, chain, info);
+  if (note) notes.push(note);
+
+  // A board that follows the source is as far off as it is. clockGen does not take 32 kHz.
+  const offsetPpm = clockSource === via && SAMPLE_RATES_HZ.includes(enteringHz) ? 0 : ppm;
   return {
     rig,
     source,
     tap,
-    firstChannel: followsEntrance ? Math.min(entrance.firstChannel, spare) : 0,
+    firstChannel,
     channels,
-    framesPerFrame: rig.converter ? engine.rateHz / (enteringHz * (1 + ppm / 1e6)) : 1,
+    framesPerFrame: rig.converter ? engine.rateHz / (enteringHz * (1 + offsetPpm / 1e6)) : 1,
     converted: source !== file || rig.converter !== null,
     notes,
   };

@@ -3,11 +3,12 @@ import type { Board } from '../../src-device/boards/board';
 import { SPDIF_CHANNELS } from '../../src-device/boards/channel-names';
 import type { Firmware } from '../../src-device/firmware';
 import { MICROFRAMES_PER_SECOND } from '../../src-device/protocol/usb';
+import type { ClockSourceKind } from '../../src-device/protocol/xmos';
 import type { ControlValues } from '../api/contract/controls';
 import type { FrameSource } from '../audio/frame-source';
 import { Engine } from '../engine/engine';
 import { SubslotError } from '../errors';
-import type { Chain, WayIn } from './chain';
+import type { RenderTap, WayIn } from './chain';
 import { type Entrance, WAY_NAMES } from './way-in';
 
 /** Long enough for gain ramps to end and for feedback to be measured, at full speed too. */
@@ -23,7 +24,7 @@ export class Rig {
 
   constructor(
     readonly board: Board,
-    private readonly via: WayIn,
+    readonly via: WayIn,
     private readonly ppm: number,
   ) {
     this.engine = new Engine({ board, hostPpm: via === 'usb' ? ppm : 0 });
@@ -31,6 +32,10 @@ export class Rig {
     if (!firmware) throw new SubslotError(`The board ${board.id} did not boot.`);
     this.firmware = firmware;
     if ((via === 'spdif' || via === 'adat') && !board.asrc) firmware.hardware.clockSource = via;
+  }
+
+  get clockSource(): ClockSourceKind {
+    return this.firmware.hardware.clockSource;
   }
 
   get converter(): ConvertedInput | null {
@@ -51,7 +56,7 @@ export class Rig {
   }
 
   /** Sends the file's channels to outputs 1 upward, and to the S/PDIF output if it is tapped and they miss it. */
-  patch({ firstChannel }: Entrance, channels: number, tap: Chain['tap']): void {
+  patch({ firstChannel }: Entrance, channels: number, tap: RenderTap): void {
     const { playbackChannels, spdifOutChannel } = this.board;
     const { toDevice } = this.firmware.path;
     const firstSource = this.via === 'usb' ? 0 : playbackChannels + firstChannel;
@@ -82,17 +87,18 @@ export class Rig {
 
   /** Plugs the source in, and runs on its silence until the board is locked and its FIFOs are level. */
   prime(source: FrameSource): void {
-    const { engine, via } = this;
+    const { engine, via, converter } = this;
     if (via === 'usb') engine.host.setSource(source);
     else engine.bench.plug(via, source, { ppm: this.ppm });
     engine.run(USB_PRIMING_SECONDS * MICROFRAMES_PER_SECOND);
     if (via === 'usb' || via === 'analogue') return;
-    const locking = this.firmware.hardware.clockSource === via;
+    const locking = this.clockSource === via;
     for (let attempt = 0; attempt < MAX_LOCK_ATTEMPTS; attempt++) {
       const slips = engine.underruns + engine.overruns;
       engine.run(LOCK_SECONDS * MICROFRAMES_PER_SECOND);
       const steady = !locking || engine.underruns + engine.overruns === slips;
-      if (steady && engine.bench.isFlowing(via) && this.converter?.settled !== false) return;
+      // Until its loop is at its narrowest, a converter's ratio wanders enough to be measured.
+      if (steady && engine.bench.isFlowing(via) && converter?.servo.narrowest !== false) return;
     }
     throw new SubslotError(
       `The board cannot lock to ${WAY_NAMES[via]} that is ${this.ppm} ppm off; use --ppm within ±1000.`,
@@ -101,7 +107,7 @@ export class Rig {
   }
 
   /** How many frames the tap will give before the one that enters next. */
-  delayFrames(tap: Chain['tap']): number {
+  delayFrames(tap: RenderTap): number {
     const { via, converter } = this;
     const { playback, capture } = this.firmware.buffer;
     const entering = via === 'usb' ? playback.fifo.level : this.engine.bench.framesInFlight(via);

@@ -2,11 +2,10 @@ import type { Board } from '../../src-device/boards/board';
 import { ADAT_CHANNELS, SPDIF_CHANNELS } from '../../src-device/boards/channel-names';
 import { usbLayoutOf } from '../../src-device/boards/usb-layout';
 import { slotsPerChannelAt } from '../../src-device/links/adat';
+import { SPDIF_RATES_HZ } from '../../src-device/links/spdif';
 import { SAMPLE_RATES_HZ } from '../../src-device/protocol/xmos';
 import { SubslotError } from '../errors';
 import { type WayIn, WAYS_IN } from './chain';
-
-const SPDIF_RATES_HZ = [32_000, ...SAMPLE_RATES_HZ];
 
 export const WAY_NAMES = { usb: 'USB', analogue: 'analogue', spdif: 'S/PDIF', adat: 'ADAT' } as const;
 
@@ -45,12 +44,5 @@ export function entranceRateHz(board: Board, via: WayIn, fileHz: number, boardHz
   throw new SubslotError(
     `${WAY_NAMES[via]} at ${fileHz} Hz cannot enter a board that runs at ${boardHz} Hz; add --asrc to convert it.`,
     'range',
-  );
-}
-
-/** Of two that are as near, the higher, which loses nothing. */
-export function nearestRateHz(ratesHz: readonly number[], wantedHz: number): number {
-  return ratesHz.reduce((best, rateHz) =>
-    Math.abs(rateHz - wantedHz) <= Math.abs(best - wantedHz) ? rateHz : best,
   );
 }

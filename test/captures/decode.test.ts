@@ -27,7 +27,6 @@ test.each([
   ['spdif', 32_000, 2, 24],
   ['spdif', 192_000, 2, 24],
   ['adat', 44_100, 8, 24],
-  ['adat', 96_000, 4, 24],
   ['i2s', 48_000, 2, 32],
 ] as const)('%s at %i Hz comes back with every frame', async (kind, rateHz, channels, bits) => {
   const { source, capture, output } = paths();
@@ -38,6 +37,37 @@ test.each([
   expect(heard).toMatchObject({ rateHz, channels, bits, frames: 1500 });
   expect(firstDifference(heard.samples, samples)).toBe(-1);
 });
+
+test.each(['spdif', 'adat', 'i2s'] as const)('two frames come back from %s', async (kind) => {
+  const { source, capture, output } = paths();
+  const samples = noiseSamples(2, 2);
+  await encodeLink(await writeWav(source, samples, { rateHz: 48_000, channels: 2, bits: 24 }), capture, kind);
+  expect((await decodeLink(capture, output, kind)).audio).toMatchObject({ frames: 2, rateHz: 48_000 });
+  expect((await readAudio(output)).samples.subarray(0, 2)).toEqual(samples.subarray(0, 2));
+});
+
+test.each([
+  [96_000, 4, /^$/, undefined],
+  [192_000, 2, /decode it with --rate 192000/, 192_000],
+])(
+  'ADAT at %i Hz comes back, and S/MUX is never guessed in silence',
+  async (rateHz, channels, advice, told) => {
+    const { source, capture, output } = paths();
+    const samples = noiseSamples(1500, channels);
+    await writeWav(source, samples, { rateHz, channels, bits: 24 });
+    expect((await encodeLink(source, capture, 'adat')).warnings.join()).toMatch(advice);
+    expect((await decodeLink(capture, output, 'adat')).warnings).toEqual([
+      'S/MUX was read as 4 channels at 96000 Hz; if it is 2 channels, add --rate 192000.',
+    ]);
+    if (told) expect((await decodeLink(capture, output, 'adat', { rateHz: told })).warnings).toEqual([]);
+    const heard = await readAudio(output);
+    expect([heard.rateHz, heard.channels, firstDifference(heard.samples, samples)]).toEqual([
+      rateHz,
+      channels,
+      -1,
+    ]);
+  },
+);
 
 test('MIDI comes back byte for byte', async () => {
   const { source, capture, output } = paths();
@@ -107,6 +137,14 @@ describe('refusals', () => {
       decodeLink(saved(capture, twoLines), saved(output, 'old'), kind, { channel }),
     ).rejects.toThrow(/has no .* signal on .*it holds "left"/);
     expect(readFileSync(output, 'utf8')).toBe('old');
+  });
+
+  test('a clock of I2S named as its data, which would give a full-scale square wave', async () => {
+    const { source, capture, output } = paths();
+    await encodeLink(await writeWav(source, sent, { rateHz: 48_000, channels: 2, bits: 24 }), capture, 'i2s');
+    await expect(decodeLink(capture, output, 'i2s', { channel: 'lrclk' })).rejects.toThrow(
+      'has no I2S signal on "bclk", "lrclk", "lrclk"',
+    );
   });
 
   /** Sets the size that the directory declares for the samples. */

@@ -100,6 +100,27 @@ test.each([
 });
 
 test.each([
+  [96_000, 48_000],
+  [48_000, 96_000],
+] as const)(
+  'ADAT at %i Hz into a board at %i Hz is a valid clock, and the status warns',
+  async (rateHz, boardHz) => {
+    const { engine, run, calls, during, status } = await openBench();
+    await during(engine.setRate(boardHz));
+    await calls.setInput({ input: 'adat', plugged: true, rateHz });
+    await run(0.1);
+    const text = `ADAT is sent at ${rateHz / 1000} kHz and read at ${boardHz / 1000} kHz, so its channels are mixed up`;
+    expect((await status()).inputs.adat).toMatchObject({
+      valid: true,
+      problem: { text: expect.stringContaining(text) },
+    });
+    await calls.setInput({ input: 'adat', source: { kind: 'loopback' } });
+    await run(0.1);
+    expect((await status()).inputs.adat).toMatchObject({ rateHz: boardHz, problem: null });
+  },
+);
+
+test.each([
   ['analogue', 0, 0],
   ['spdif', 8, 6],
   ['adat', 0, 8],

@@ -1,11 +1,23 @@
 import { linkSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import type { Board } from '../../src-device/boards/board';
 import { SAMPLE_RATES_HZ } from '../../src-device/protocol/xmos';
 import type { Chain } from '../../src-main/render/chain';
-import { renderToFile } from '../../src-main/render/render-to-file';
+import { fitTone, sine as loudSine } from '../asrc/quality';
 import { firstDifference, noiseSamples, readAudio, writeWav } from '../support/audio-files';
+import { importBundled } from '../support/bundle';
 import { scratchFolder } from '../support/files';
+
+const { renderToFile } = await importBundled<typeof import('../../src-main/render/render-to-file')>(
+  'src-main/render/render-to-file.ts',
+);
+
+function boardFile(options: Partial<Board>) {
+  const path = join(scratchFolder(), 'board.json');
+  writeFileSync(path, JSON.stringify(options));
+  return path;
+}
 
 interface Input {
   rateHz?: number;
@@ -75,6 +87,59 @@ describe('OUT is IN, aligned', () => {
     [{ set: { 'route.out.1': 'mix.1', 'route.out.2': 'mix.2' } }, {}],
     [{ tap: 'capture', set: { 'route.in.1': 'playback.1', 'route.in.2': 'playback.2' } }, {}],
   ] as [Chain, Input][])('with %j and a file of %j', (chain, format) => expectUnchanged(chain, format));
+
+  test('from ADAT with S/MUX, on a board that has no host to choose it', () => {
+    const board = boardFile({ usb: false, mixes: 0, midi: false, dfu: false });
+    return expectUnchanged({ board, via: 'adat' }, { rateHz: 96_000, channels: 4 });
+  });
+});
+
+test('S/MUX narrows the capture tap before its stream is open', async () => {
+  const board = boardFile({ generation: 'current', defaultRateHz: 96_000 });
+  const chain = { board, via: 'adat', tap: 'capture', channels: 13 } as const;
+  await expect(rendered(chain, { rateHz: 96_000 })).rejects.toThrow('has 12 capture channels at 96000 Hz');
+});
+
+test.each([
+  [{ tap: 'spdif' }, {}, 8, /2 S\/PDIF output channels, so only 2 of the file's 8 are kept/],
+  [{ tap: 'spdif' }, {}, 10, /S\/PDIF carries outputs 9 and 10/],
+  [
+    { via: 'adat' },
+    { playbackChannels: 1, dacChannels: 0, spdifOutChannel: null },
+    2,
+    /has 1 output, so only 1/,
+  ],
+  [{ tap: 'capture' }, {}, 2, /Nothing sends playback to the host/],
+  [{ via: 'spdif', tap: 'capture', channels: 2 }, {}, 2, /enters at input 7, and --channels counts from 1/],
+  [{ via: 'spdif', tap: 'capture', channels: 8 }, {}, 2, /^$/],
+  [{ via: 'spdif', tap: 'capture' }, { audioClass: 1 }, 2, /enters at input 7, .* has 2 capture channels/],
+  [{ via: 'spdif', set: { clock: 'adat' } }, {}, 2, /ADAT is the clock but has no signal/],
+  [{ via: 'analogue', ppm: 100 }, {}, 2, /100 ppm changes pitch and length/],
+] as [Chain, Partial<Board>, number, RegExp][])(
+  '%j on a board with %j says what becomes of %i channels',
+  async (chain, options, channels, note) => {
+    const { report } = await rendered({ ...chain, board: boardFile(options) }, { channels, frames: 10 });
+    expect(report.notes.join()).toMatch(note);
+  },
+);
+
+test.each([
+  ['internal', 48_000, 9990],
+  ['spdif', 48_000, 10_000],
+  ['spdif', 32_000, 14_985],
+])(
+  'with the clock %s, a converted source at %i Hz and 1000 ppm keeps its end',
+  async (clock, rateHz, frames) => {
+    const chain = { via: 'spdif', asrc: true, rateHz: 48_000, ppm: 1000, set: { clock } } as const;
+    expect((await rendered(chain, { rateHz, frames: 10_000 })).heard.frames).toBe(frames);
+  },
+);
+
+test("the converter's ratio is steady from the first second of a render", async () => {
+  const input = { rateHz: 44_100, channels: 1, samples: loudSine(44_100, 997 / 44_100) };
+  const { heard } = await rendered({ board: 'asrc', rateHz: 48_000, ppm: 137 }, input);
+  // A fit, unlike a notch, counts slow wander.
+  expect(fitTone(heard.samples.subarray(200, -200), (997 * (1 + 137e-6)) / 48_000).thdnDb).toBeLessThan(-138);
 });
 
 describe('bitPerfect is found by comparing', () => {

@@ -8,7 +8,7 @@ import type { CableEnd } from './digital-cables';
 import { SourceReader } from './source-reader';
 
 /** From the DAC back to the ADC. A microframe's inputs are read before its outputs exist. */
-export const ANALOGUE_LOOP_FRAMES = MAX_BLOCK_FRAMES;
+const ANALOGUE_LOOP_FRAMES = MAX_BLOCK_FRAMES;
 
 /** The cables into the analogue inputs. The ADC samples on the board's clock, so nothing here can slip. */
 export class AnalogueCable {

@@ -1,3 +1,4 @@
+import { slotsPerChannelAt } from '../../../src-device/links/adat';
 import type { ClockSourceKind } from '../../../src-device/protocol/xmos';
 import type { ClockProblem, DigitalInputStatus } from '../../api/contract/bench';
 import { LINK_NAMES } from '../../captures/link-kinds';
@@ -15,12 +16,14 @@ const kilohertz = (rateHz: number): string => `${rateHz / 1000} kHz`;
 const duration = (seconds: number): string =>
   seconds < 120 ? `${Number(seconds.toPrecision(2))} s` : `${Math.round(seconds / 60)} minutes`;
 
-function rateMismatch({ kind, status, boardRateHz }: InputSituation, foundRateHz: number): string {
-  const cause = `${LINK_NAMES[kind]} arrives at ${kilohertz(foundRateHz)} and the board runs at ${kilohertz(boardRateHz)}, so its audio is broken up`;
-  if (kind === 'adat' && status.rateHz === boardRateHz) {
-    return `${cause}; the source uses ${status.smux ? 'another S/MUX mode than the receiver' : 'S/MUX, which the host must switch on by recording with four ADAT channels'}.`;
-  }
-  return `${cause}; set both to the same rate.`;
+/** ADAT's line runs at the same speed with and without S/MUX, so clockGen cannot see this. */
+function smuxMismatch({ kind, status, boardRateHz }: InputSituation, foundRateHz: number): string | null {
+  if (kind !== 'adat' || slotsPerChannelAt(status.rateHz) === slotsPerChannelAt(foundRateHz)) return null;
+  const remedy =
+    status.rateHz === boardRateHz
+      ? 'the host must choose S/MUX to match, by recording with four ADAT channels or with eight'
+      : 'set the source and the board to the same rate';
+  return `ADAT is sent at ${kilohertz(status.rateHz)} and read at ${kilohertz(foundRateHz)}, so its channels are mixed up; ${remedy}.`;
 }
 
 /** Why an input is not, or soon will not be, bit-perfect. */
@@ -47,9 +50,15 @@ export function findClockProblem(situation: InputSituation): ClockProblem | null
       text: `The board is following its own output through ${name}, so nothing holds its rate; choose the internal clock.`,
     };
   }
+  const mixedUp = smuxMismatch(situation, status.foundRateHz);
+  if (mixedUp) return { kind: 'rate-mismatch', text: mixedUp };
   if (status.converted) return null;
-  if (status.foundRateHz !== boardRateHz)
-    return { kind: 'rate-mismatch', text: rateMismatch(situation, status.foundRateHz) };
+  if (status.foundRateHz !== boardRateHz) {
+    return {
+      kind: 'rate-mismatch',
+      text: `${name} arrives at ${kilohertz(status.foundRateHz)} and the board runs at ${kilohertz(boardRateHz)}, so its audio is broken up; set both to the same rate.`,
+    };
+  }
   if (status.secondsPerSlip === null) return null;
   const [pace, effect] =
     offsetPpm > 0 ? ['faster', 'overflows and drops samples'] : ['slower', 'runs dry and leaves a gap'];

@@ -19,7 +19,7 @@ import { SourceReader } from './source-reader';
 export type CableEnd = FrameSource | 'loopback' | null;
 
 /** A cable into a digital input, with the transmitter at its far end. */
-export abstract class DigitalCable {
+abstract class DigitalCable {
   readonly clock = new SourceClock();
   readonly errors = new BitErrors();
   source: FrameSource | null = null;

@@ -1,7 +1,7 @@
 import { ADAT_SLOTS, slotsPerChannelAt } from '../../../src-device/links/adat';
 import { SAMPLE_RATES_HZ } from '../../../src-device/protocol/xmos';
 import type { BenchInput, InputSettings } from '../../api/contract/bench';
-import { convertRate } from '../../audio/convert-rate';
+import { convertRate, nearestRateHz } from '../../audio/convert-rate';
 import type { FrameSource } from '../../audio/frame-source';
 import { messageOf, SubslotError } from '../../errors';
 import type { Bench } from './bench';
@@ -15,12 +15,6 @@ const UNPLUGGED_SINE: InputSettings = {
   driftPpmPerSecond: 0,
   bitErrorRate: 0,
 };
-
-function nearestRate(rateHz: number): number {
-  return SAMPLE_RATES_HZ.reduce((best, each) =>
-    Math.abs(each - rateHz) < Math.abs(best - rateHz) ? each : best,
-  );
-}
 
 /** The settings of one input, and the source that it keeps open and cabled to match them. */
 export class InputControl {
@@ -95,7 +89,9 @@ export class InputControl {
   /** The ADC samples on the board's clock, so an analogue source's offset becomes a change of pitch. */
   private convert(open: OpenSource, { rateHz, ppm }: InputSettings, boardRateHz: number): FrameSource {
     const toHz =
-      this.input === 'analogue' ? boardRateHz / (1 + ppm / 1e6) : (rateHz ?? nearestRate(open.frames.rateHz));
+      this.input === 'analogue'
+        ? boardRateHz / (1 + ppm / 1e6)
+        : (rateHz ?? nearestRateHz(SAMPLE_RATES_HZ, open.frames.rateHz));
     return open === this.open && this.converted?.rateHz === toHz
       ? this.converted
       : convertRate(open.frames, toHz);

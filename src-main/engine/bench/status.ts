@@ -47,7 +47,7 @@ function digitalStatus(
     settings,
     firstChannel: input.firstChannel + 1,
     channels: input.block.channels,
-    rateHz: cable.source?.rateHz ?? settings.rateHz ?? hardware.rateHz,
+    rateHz: cable.loopback ? hardware.rateHz : (cable.source?.rateHz ?? settings.rateHz ?? hardware.rateHz),
     ppm: rounded(cable.loopback ? boardPpm : cable.clock.ppm, 2),
     flippedCells: cable.errors.flipped,
     receiver: receiver.locked ? 'locked' : receiver.hasSignal ? 'searching' : 'no-signal',

@@ -15,6 +15,12 @@ import { setInterface } from './standard-requests';
 
 const ALL_BITS = -1;
 
+/** The capture setting that suits the board's rate: S/MUX leaves ADAT fewer channels. 0 if there is none. */
+export function captureAlternateOf({ board, layout, hardware }: Firmware): number {
+  const slots = board.adatInChannel === null ? 1 : slotsPerChannelAt(hardware.rateHz);
+  return Math.min(1 + Math.log2(slots), layout.capture?.formats.length ?? 0);
+}
+
 /** A computer's sound driver: it plays a source to the board in packets, at the pace that the board asks for. */
 export class VirtualHost {
   source: FrameSource | null = null;
@@ -69,14 +75,13 @@ export class VirtualHost {
   selectStreams(wanted: boolean): void {
     const { firmware } = this.device;
     if (!firmware || !this.device.connected || this.selecting > 0) return;
-    const { layout, buffer, board, hardware } = firmware;
+    const { layout, buffer, board } = firmware;
     const playing = wanted && this.source !== null;
+    const captureAlternate = captureAlternateOf(firmware);
     // The 2011 firmware learns of S/MUX from the capture setting alone.
-    const slots = board.adatInChannel === null ? 1 : slotsPerChannelAt(hardware.rateHz);
-    const smux = slots > 1 && board.generation === '2011';
+    const smux = captureAlternate > 1 && board.generation === '2011';
     const pacing = playing && layout.feedbackEndpoint === null;
     const capturing = wanted && (this.captureTap.active || pacing || smux);
-    const captureAlternate = Math.min(1 + Math.log2(slots), layout.capture?.formats.length ?? 0);
     this.select(layout.playback, buffer.playback.format, playing ? 1 : 0);
     this.select(layout.capture, buffer.capture.format, capturing ? captureAlternate : 0);
   }

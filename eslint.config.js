@@ -40,6 +40,7 @@ export default typescript.config(
       'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
     },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: [kernels], rules: { 'no-loss-of-precision': 'off' } },
   {
     files: ['test/**'],

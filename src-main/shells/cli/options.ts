@@ -15,7 +15,7 @@ export const boardOption = (): Option =>
   new Option(
     '--board <board>',
     'virtual board: multi, multi-192, stereo, stereo-midi, asrc or a .json file',
-  ).argParser((board) => (/[./\\]/.test(board) ? resolve(board) : board));
+  ).argParser((board) => (/[./\\]/.test(board) ? resolve(board) : board.trim().toLowerCase()));
 
 export const speakersOption = (): Option =>
   new Option('--speakers <name>', "audio output to play on, or none (default: the system's)");

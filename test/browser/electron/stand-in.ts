@@ -124,16 +124,19 @@ export function createStandIn({ hasLock = true, workAreaSize = { width: 1920, he
     },
     Menu: {
       buildFromTemplate: (template: unknown) => template,
-      setApplicationMenu: only<any, void>('after'),
+      setApplicationMenu: only<any, unknown>('after'),
     },
     nativeTheme: { shouldUseDarkColors: true },
     powerSaveBlocker: { start: vi.fn(() => 0), stop: vi.fn() },
-    protocol: { registerSchemesAsPrivileged: only<any, void>('before'), handle: only<any, void>('after') },
+    protocol: {
+      registerSchemesAsPrivileged: only<any, unknown>('before'),
+      handle: only<any, unknown>('after'),
+    },
     screen: { getPrimaryDisplay: only('after', () => ({ workAreaSize })) },
     session: {
       defaultSession: {
-        setPermissionCheckHandler: only<any, void>('after'),
-        setPermissionRequestHandler: only<any, void>('after'),
+        setPermissionCheckHandler: only<any, unknown>('after'),
+        setPermissionRequestHandler: only<any, unknown>('after'),
         setSpellCheckerEnabled: only('after'),
       },
     },

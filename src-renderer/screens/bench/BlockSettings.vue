@@ -6,10 +6,10 @@ import type { BoardStatus, StreamsStatus } from '../../../src-main/api/contract/
 import UiButton from '../../components/UiButton.vue';
 import UiCallout from '../../components/UiCallout.vue';
 import UiCard from '../../components/UiCard.vue';
+import UiFacts from '../../components/UiFacts.vue';
 import UiSwitch from '../../components/UiSwitch.vue';
 import { useApi } from '../../composables/api';
 import { attempt } from '../../composables/attempt';
-import FactList from '../firmware/FactList.vue';
 import FlashFaults from '../firmware/FlashFaults.vue';
 import BoardSettings from './BoardSettings.vue';
 import HostSettings from './HostSettings.vue';
@@ -44,7 +44,7 @@ const source = computed(() => {
     </template>
     <UiCallout v-if="block.warning" tone="warn">{{ block.warning }}</UiCallout>
     <p v-if="block.about" class="muted">{{ block.about }}</p>
-    <FactList v-if="block.facts" :facts="Object.fromEntries(block.facts)" />
+    <UiFacts v-if="block.facts" :facts="Object.fromEntries(block.facts)" />
     <SourceSettings
       v-if="source"
       :input="source.input"

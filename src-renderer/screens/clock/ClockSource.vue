@@ -4,10 +4,10 @@ import type { DigitalInputStatus } from '../../../src-main/api/contract/bench';
 import type { ClockSourceState } from '../../../src-main/api/contract/controls';
 import UiBadge from '../../components/UiBadge.vue';
 import UiButton from '../../components/UiButton.vue';
+import UiFacts from '../../components/UiFacts.vue';
 import UiProgress from '../../components/UiProgress.vue';
 import { formatRate } from '../../units/numbers';
 import { formatPpm } from '../bench/words';
-import FactList from '../firmware/FactList.vue';
 
 const { source, input } = defineProps<{
   source: ClockSourceState;
@@ -40,7 +40,7 @@ const facts = computed(() => {
       }}</UiBadge>
     </div>
     <template v-if="input && facts">
-      <FactList :facts="facts" />
+      <UiFacts :facts="facts" />
       <UiProgress
         :label="`${source.label} FIFO`"
         :fraction="input.fifo.frames / input.fifo.capacityFrames"

@@ -11,7 +11,7 @@ import {
 import type { Tone } from '../../components/types';
 import UiButton from '../../components/UiButton.vue';
 import UiCallout from '../../components/UiCallout.vue';
-import FactList from './FactList.vue';
+import UiFacts from '../../components/UiFacts.vue';
 import { useFirmwareStore } from './store';
 import VersionChange from './VersionChange.vue';
 
@@ -36,12 +36,12 @@ const obstacle = computed(() => obstacleIn(plan, false)?.level);
     :unknown="obstacle === 'refused' ? '–' : 'Not stated'"
   >
     <template #from>
-      <FactList
+      <UiFacts
         :facts="{ Device: plan.device.name, 'USB id': idText(plan.device), Serial: plan.device.serial }"
       />
     </template>
     <template #to>
-      <FactList
+      <UiFacts
         :facts="{
           File: plan.file.name,
           Kind: KIND_NAMES[plan.file.kind],

@@ -4,11 +4,11 @@ import { computed } from 'vue';
 import { firmwareContract, idText, slotText, versionText } from '../../../src-main/api/contract/firmware';
 import UiButton from '../../components/UiButton.vue';
 import UiCard from '../../components/UiCard.vue';
+import UiFacts from '../../components/UiFacts.vue';
 import UiSelect from '../../components/UiSelect.vue';
 import UiStat from '../../components/UiStat.vue';
 import { useApi } from '../../composables/api';
 import { useDeviceStore } from '../../stores/device';
-import FactList from './FactList.vue';
 import FlashFaults from './FlashFaults.vue';
 import { useFirmwareStore } from './store';
 
@@ -34,7 +34,7 @@ async function ask(action: 'backup' | 'revert'): Promise<void> {
     <UiCard title="Device">
       <template v-if="wizard.target && !wizard.running">
         <UiStat label="Firmware version">{{ versionText(wizard.target.bcdDevice) }}</UiStat>
-        <FactList
+        <UiFacts
           :facts="{
             Name: wizard.target.name,
             'USB id': idText(wizard.target),

@@ -11,12 +11,12 @@ import {
 } from '../../../src-main/api/contract/flash';
 import type { Option } from '../../components/types';
 import UiButton from '../../components/UiButton.vue';
+import UiFacts from '../../components/UiFacts.vue';
 import UiField from '../../components/UiField.vue';
 import UiNumberField from '../../components/UiNumberField.vue';
 import UiSelect from '../../components/UiSelect.vue';
 import { useApi, useTopic } from '../../composables/api';
 import { attempt } from '../../composables/attempt';
-import FactList from './FactList.vue';
 
 const KINDS: Option<FlashFault['kind'] | null>[] = [
   { value: null, label: 'None' },
@@ -48,7 +48,7 @@ const arm = (next: FlashFault | null): Promise<unknown> => attempt(calls.setFaul
 <template>
   <p v-if="status && !status.fitted" class="muted">This board has no DFU, so its flash cannot be updated.</p>
   <div v-else-if="status" class="stack flash">
-    <FactList
+    <UiFacts
       :facts="{
         Size: `${status.sizeBytes / 1024} KiB`,
         Factory: versionText(status.factoryBcd),

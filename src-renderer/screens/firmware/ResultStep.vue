@@ -9,10 +9,10 @@ import {
 import type { Tone } from '../../components/types';
 import UiButton from '../../components/UiButton.vue';
 import UiCallout from '../../components/UiCallout.vue';
+import UiFacts from '../../components/UiFacts.vue';
 import { useApi } from '../../composables/api';
 import { attempt } from '../../composables/attempt';
 import { useDeviceStore } from '../../stores/device';
-import FactList from './FactList.vue';
 import { useFirmwareStore } from './store';
 import VersionChange from './VersionChange.vue';
 import { ACTIONS } from './words';
@@ -49,7 +49,7 @@ const readLog = async (): Promise<unknown> => (log.value = await attempt(calls.l
     :to="result.bcdAfter"
     unknown="No answer"
   />
-  <FactList
+  <UiFacts
     :facts="{
       Device: run.device.name,
       File: run.file?.name,

@@ -21,12 +21,11 @@ const BIT_ORDERS = {
     for (let bit = 0; bit < 8; bit++) reversed |= ((byte >> bit) & 1) << (7 - bit);
     return reversed;
   },
-  plain: (byte: number): number => byte,
 };
-export type BitOrder = keyof typeof BIT_ORDERS;
+export type BitOrder = keyof typeof BIT_ORDERS | 'plain';
 
-export function reorderBits(bytes: Uint8Array, order: BitOrder): Uint8Array {
-  return Uint8Array.from(bytes).map(BIT_ORDERS[order]);
+function reorderBits(bytes: Uint8Array, order: BitOrder): Uint8Array {
+  return order === 'plain' ? bytes : bytes.map(BIT_ORDERS[order]);
 }
 
 export interface ImageTag {

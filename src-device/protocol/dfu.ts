@@ -112,3 +112,14 @@ export function decodeDfuFunction(descriptor: Uint8Array): DfuFunction {
 export function versionText(bcd: number): string {
   return `${(bcd >> 8).toString(16)}.${(bcd & 0xff).toString(16).padStart(2, '0')}`;
 }
+
+/** An id that matches anything, as in a file's suffix, is null. */
+export interface Ids {
+  vendorId: number | null;
+  productId: number | null;
+}
+
+/** As `lsusb` prints them: `20b1:0004`. */
+export function idText({ vendorId, productId }: Ids): string {
+  return [vendorId, productId].map((id) => id?.toString(16).padStart(4, '0') ?? 'any').join(':');
+}

@@ -96,7 +96,7 @@ export class FirmwareRuns {
       this.state.set(null);
       throw error;
     } finally {
-      if (this.state.value?.steps.includes('erase')) app.quitBlocker.set(null);
+      app.quitBlocker.set(null);
       // What became of the device is in the result, and in the list of devices.
       await devices.resume({ device: id }).catch(() => {});
     }

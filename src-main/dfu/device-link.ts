@@ -7,7 +7,7 @@ import { isParked, readTarget } from './target';
 import type { DfuInterface, Target } from './types';
 import { idText } from './wording';
 
-export const RETURN_DEADLINE_MS = 30_000;
+const RETURN_DEADLINE_MS = 30_000;
 const FIRST_RETRY_MS = 25;
 const MAX_RETRY_MS = 500;
 const DETACH_TIMEOUT_MS = 1000;

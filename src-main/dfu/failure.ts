@@ -20,12 +20,14 @@ export function explain(error: unknown, doing: string, erasing: boolean): Subslo
 /** Where a failed run has left the device, and the way on from there. */
 export function adviceAfterFailure(result: RunResult): string {
   const { action, cause, flashTouched, bcdAfter, modeAfter, backupPath } = result;
-  const harm = flashTouched ? '' : 'Nothing was written. ';
+  const harm = flashTouched || action === 'backup' ? '' : 'Nothing was written. ';
   const again = `${action === 'update' ? 'run the update' : 'try'} again`;
   const retry = `${again}${flashTouched && backupPath ? ', or restore the backup' : ''}`;
   if (cause === 'slot') return `${harm}Choose the slot, and ${retry}.`;
-  if (cause === 'backup') return `${harm}Put that right or skip the backup, and ${retry}.`;
-  if (cause === 'cancelled') return harm.trim();
+  if (cause === 'backup') {
+    return `${harm}Put that right${action === 'backup' ? '' : ' or skip the backup'}, and ${retry}.`;
+  }
+  if (cause === 'cancelled') return 'Nothing was written.';
   if (bcdAfter === null || cause === 'timeout') return `${harm}Switch the device off and on, then ${retry}.`;
   if (modeAfter === 'dfu') return `${harm}The device is waiting in DFU mode: ${retry}.`;
   return `${harm}The device is running version ${versionText(bcdAfter)}: ${retry}.`;

@@ -1,6 +1,5 @@
-import { DfuAttribute, XMOS_DFU_PRODUCT_OFFSET } from '../../src-device/protocol/dfu';
+import { DfuAttribute, type Ids, idText, XMOS_DFU_PRODUCT_OFFSET } from '../../src-device/protocol/dfu';
 import type { FileReport, Finding, Plan, Target, TargetReport, UsbIdentity } from './types';
-import { type Ids, idText } from './wording';
 
 /** Either side may be giving the product id that current XMOS firmware has in DFU mode. */
 function namesDevice({ vendorId, productId }: Ids, device: UsbIdentity): boolean {
@@ -8,9 +7,11 @@ function namesDevice({ vendorId, productId }: Ids, device: UsbIdentity): boolean
   return (vendorId ?? device.vendorId) === device.vendorId && [0, XMOS_DFU_PRODUCT_OFFSET].includes(distance);
 }
 
-/** The versions that this device may report once it runs the image. None if the image does not say. */
+/** The versions that this device may report once it runs the image. None if the file does not say. */
 export function statedVersions(file: FileReport, device: UsbIdentity): number[] {
   const own = file.identities.filter((identity) => file.kind === 'virtual' || namesDevice(identity, device));
+  const inSuffix = file.suffix?.bcdDevice ?? null;
+  if (own.length === 0 && inSuffix !== null) return [inSuffix];
   return [...new Set(own.map(({ bcdDevice }) => bcdDevice))];
 }
 
@@ -22,7 +23,7 @@ export function planUpdate(file: FileReport, device: TargetReport, capacityBytes
     device,
     file,
     findings: refused ? file.findings : [...file.findings, ...deviceFindings(file, device, capacityBytes)],
-    bcdExpected: runs ? (statedVersions(file, device)[0] ?? file.suffix?.bcdDevice ?? null) : null,
+    bcdExpected: runs ? (statedVersions(file, device)[0] ?? null) : null,
   };
 }
 

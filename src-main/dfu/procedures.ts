@@ -10,7 +10,7 @@ import type { RunResult, TargetReport } from './types';
 import { judgeRevert, judgeUpdate } from './verdict';
 import { obstacleIn } from './wording';
 
-export interface UpdateOptions {
+interface UpdateOptions {
   /** Accepts the findings of level `override`. */
   force?: boolean;
   capacityBytes?: number;
@@ -35,7 +35,7 @@ export async function update(
     const readBack = client.can('upload');
     if (readBack) await verify(run, answers ? client : undefined, file);
     await run.restart();
-    return judgeUpdate(file.report, readBack, { before: device, after: run.link.target, stored });
+    return judgeUpdate(file.report, { before: device, after: run.link.target, stored, readBack });
   });
 }
 
@@ -48,7 +48,7 @@ export async function revert(device: TargetReport, context: RunContext): Promise
   const run = new Run('revert', device, context);
   const expectEmpty = async (client: DfuClient): Promise<void> => {
     run.begin('verify', 'checking that the upgrade is gone');
-    if (!client.can('upload') || (await client.upload(1, () => {})).length === 0) return;
+    if ((await client.upload(1, () => {})).length === 0) return;
     throw new SubslotError(
       'The device acknowledged the erase, but still holds its upgrade image.',
       'mismatch',
@@ -59,14 +59,15 @@ export async function revert(device: TargetReport, context: RunContext): Promise
     const stored = await backUp(run, client);
     run.begin('erase', 'erasing the upgrade image');
     await client.eraseUpgrade();
-    await expectEmpty(client);
+    const readBack = client.can('upload');
+    if (readBack) await expectEmpty(client);
     await run.restart();
-    if (stored !== 'none' && run.link.target.bcdDevice === device.bcdDevice) {
+    if (readBack && stored !== 'none' && run.link.target.bcdDevice === device.bcdDevice) {
       // Firmware believes its own erase until it next boots, so only now does it look at the flash.
       await expectEmpty(await run.enterDfu());
       await run.restart();
     }
-    return judgeRevert({ before: device, after: run.link.target, stored });
+    return judgeRevert({ before: device, after: run.link.target, stored, readBack });
   });
 }
 
@@ -80,7 +81,7 @@ export async function backup(device: TargetReport, context: RunContext): Promise
       return { outcome: 'verified', message: 'The upgrade image is saved.', advice: null };
     const reasons = {
       none: 'it holds no upgrade image, and DFU cannot read the factory image',
-      damaged: 'its upgrade image fails its CRC, so it could never be restored',
+      damaged: 'its upgrade image is blank or fails its CRC, so it could never be restored',
       unknown: 'it cannot upload',
     };
     return {

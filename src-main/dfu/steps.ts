@@ -1,4 +1,4 @@
-import { readImageBody, readImageHeader } from '../../src-device/protocol/boot-image';
+import { readImageBody, readImageHeader, readImageTag } from '../../src-device/protocol/boot-image';
 import { messageOf, SubslotError } from '../errors';
 import { UsbError } from '../usb/port';
 import type { DfuClient } from './dfu-client';
@@ -25,9 +25,8 @@ export async function backUp(run: Run, client: DfuClient): Promise<Stored> {
     run.log('no upgrade image is stored');
     return 'none';
   }
-  const header = readImageHeader(image);
-  if (header && !readImageBody(image, header)) {
-    run.log('the stored image fails its CRC, so it is no backup');
+  if (isBeyondRestoring(image)) {
+    run.log('the stored image is blank or fails its CRC, so it is no backup');
     return 'damaged';
   }
   run.result.backupPath = await run.context.saveBackup(image).catch((error: unknown) => {
@@ -35,6 +34,14 @@ export async function backUp(run: Run, client: DfuClient): Promise<Stored> {
   });
   run.log(`${image.length} bytes saved to ${run.result.backupPath}`);
   return 'image';
+}
+
+/** An image of a kind whose CRCs are not known passes, unless it is only erased flash. */
+function isBeyondRestoring(image: Uint8Array): boolean {
+  const kind = readImageTag(image)?.kind;
+  if (kind === undefined || kind === 'xmos-old') return image.every((byte) => byte === image[0]);
+  const header = readImageHeader(image);
+  return !header || !readImageBody(image, header);
 }
 
 /** Returns false if the device takes no more requests until it has restarted. */

@@ -41,7 +41,7 @@ export async function readTarget(port: UsbPort, earlier?: DfuInterface): Promise
   };
 }
 
-export function dfuInterfaceOf(device: ParsedDevice, earlier?: DfuInterface): DfuInterface | null {
+function dfuInterfaceOf(device: ParsedDevice, earlier?: DfuInterface): DfuInterface | null {
   const { dfu, configuration } = device;
   if (!dfu || !configuration) return null;
   const alternates = configuration.alternates.filter(

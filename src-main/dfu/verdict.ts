@@ -5,10 +5,12 @@ import type { FileReport, Target, Verdict } from './types';
 /** What the upgrade slot held before. `unknown`: it was not read. */
 export type Stored = 'none' | 'image' | 'damaged' | 'unknown';
 
-export interface Evidence {
+interface Evidence {
   before: Target;
   after: Target;
   stored: Stored;
+  /** The slot was read after it was changed, and held what it should. */
+  readBack: boolean;
 }
 
 const verified = (message: string): Verdict => ({ outcome: 'verified', message, advice: null });
@@ -20,12 +22,14 @@ const warning = (message: string, advice: string | null): Verdict => ({
 const failed = (message: string, advice: string): Verdict => ({ outcome: 'failed', message, advice });
 
 /** XMOS devices boot their factory image without a word, so a new version number alone proves nothing. */
-export function judgeUpdate(file: FileReport, readBack: boolean, evidence: Evidence): Verdict {
-  const { before, after, stored } = evidence;
+export function judgeUpdate(file: FileReport, evidence: Evidence): Verdict {
+  const { before, after, stored, readBack } = evidence;
   const [was, now] = [before, after].map(({ bcdDevice }) => versionText(bcdDevice));
   const changed = before.bcdDevice !== after.bcdDevice;
   const stated = statedVersions(file, after);
-  const asStated = (stated.length > 0 ? stated : [file.suffix?.bcdDevice]).includes(after.bcdDevice);
+  const asStated = stated.includes(after.bcdDevice);
+  // With no upgrade stored it was running its factory image, so any other version is the new one.
+  const leftFactory = changed && stored === 'none' && before.dfu?.mode === 'application';
   const holds = 'The flash holds the image';
 
   if (readBack && before.emulated && file.kind !== 'virtual') {
@@ -35,10 +39,11 @@ export function judgeUpdate(file: FileReport, readBack: boolean, evidence: Evide
     );
   }
   if (stated.length > 0 && !asStated) {
-    return failed(
-      `The image is version ${versionText(stated[0])}, but the device reports ${now}: it did not start the image.`,
-      'Check that the file is meant for this model and hardware revision.',
-    );
+    const clash = `The file says version ${versionText(stated[0])}, but the device reports ${now}`;
+    const advice = 'Check that the file is meant for this model and hardware revision.';
+    return leftFactory
+      ? warning(`${clash}, although it has left its factory image for this one.`, advice)
+      : failed(`${clash}: it did not start the image.`, advice);
   }
   if (!readBack) {
     return changed && asStated
@@ -56,11 +61,12 @@ export function judgeUpdate(file: FileReport, readBack: boolean, evidence: Evide
   if (!changed) {
     return warning(
       `${holds}, but the version is unchanged at ${now}.`,
-      'That is right if the file is that version. If not, the device is running its factory image.',
+      asStated
+        ? 'That is the file’s version too, so nothing shows which image the device started.'
+        : 'That is right if the file is that version. If not, the device is running its factory image.',
     );
   }
-  // With no upgrade stored it was running its factory image, so any other version is the new one.
-  if (asStated || (stored === 'none' && before.dfu?.mode === 'application')) {
+  if (asStated || leftFactory) {
     return verified(`Updated from ${was} to ${now}: the flash holds the image, and the device runs it.`);
   }
   return warning(
@@ -69,22 +75,21 @@ export function judgeUpdate(file: FileReport, readBack: boolean, evidence: Evide
   );
 }
 
-/** Only for a device whose upgrade slot reads empty, if it can be read at all. */
 export function judgeRevert(evidence: Evidence): Verdict {
-  const { before, after, stored } = evidence;
+  const { before, after, stored, readBack } = evidence;
   const [was, now] = [before, after].map(({ bcdDevice }) => versionText(bcdDevice));
   if (was !== now) {
     const reverted = verified(`Reverted from ${was} to the factory image, ${now}.`);
     // A virtual board's upgrade may have been another board altogether.
     return before.emulated && after.emulated ? reverted : (identityDoubt(evidence) ?? reverted);
   }
-  if (stored === 'unknown') {
+  if (!readBack) {
     return failed(
-      `Nothing proves that the upgrade was erased: it was not read, and the version is unchanged at ${now}.`,
+      `Nothing proves that the upgrade was erased: the device cannot upload, and the version is unchanged at ${now}.`,
       `That is harmless if ${now} is the factory version.`,
     );
   }
-  const what = stored === 'none' ? 'No upgrade was stored' : 'The upgrade is gone';
+  const what = stored === 'none' ? 'No upgrade was stored' : 'No upgrade is left';
   return warning(`${what}, and the version is unchanged at ${now}.`, null);
 }
 

@@ -1,14 +1,8 @@
 // What the procedure, the command line and the wizard all say. The panel loads this file.
-import { versionText } from '../../src-device/protocol/dfu';
+import { idText, versionText } from '../../src-device/protocol/dfu';
 import type { FileReport, Finding, Plan, Slot, Step } from './types';
 
-export { versionText };
-
-/** An id that matches anything is null. */
-export interface Ids {
-  vendorId: number | null;
-  productId: number | null;
-}
+export { idText, versionText };
 
 export const STEP_TITLES: Record<Step, string> = {
   enter: 'Entering DFU mode',
@@ -25,10 +19,6 @@ export const KIND_NAMES: Record<FileReport['kind'], string> = {
   virtual: 'Image for virtual boards',
   unknown: 'Unknown',
 };
-
-export function idText({ vendorId, productId }: Ids): string {
-  return [vendorId, productId].map((id) => id?.toString(16).padStart(4, '0') ?? 'any').join(':');
-}
 
 export function slotText({ alternate, name }: Slot): string {
   return name === null ? String(alternate) : `${alternate} (${name})`;

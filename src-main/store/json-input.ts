@@ -5,7 +5,7 @@ import { isObject, validate } from './json-schema';
 import { decodeText, quoted } from './text';
 
 export const MAX_JSON_BYTES = 1024 * 1024;
-export const MAX_JSON_DEPTH = 32;
+const MAX_JSON_DEPTH = 32;
 
 const lineAt = (text: string, position: number): number => text.slice(0, position).split(/\r\n?|\n/).length;
 
@@ -45,10 +45,18 @@ function firstStrayWord(text: string): number | undefined {
   return undefined;
 }
 
+/** `True`, as Python prints it, and `FALSE`. The length stays, so positions do. */
+function withPlainLiterals(text: string): string {
+  return text.replace(
+    /"[^"\\]*(?:\\.[^"\\]*)*"?|(true|false|null)/gi,
+    (token, literal?: string) => literal?.toLowerCase() ?? token,
+  );
+}
+
 /** JSON as any editor saves it, not yet checked against a schema. `source` names it in messages. */
 export function decodeJson(bytes: Uint8Array, source: string): unknown {
   if (bytes.length > MAX_JSON_BYTES) throw tooLarge(source, MAX_JSON_BYTES);
-  const text = decodeText(bytes, source);
+  const text = withPlainLiterals(decodeText(bytes, source));
   if (text.trim() === '') throw new SubslotError(`${source} is empty; choose another file.`, 'invalid');
   checkStructure(text, source);
   try {

@@ -143,6 +143,10 @@ describe('a preset edited by hand', () => {
     ['a byte-order mark', Buffer.from(`\ufeff${text}`)],
     ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['UTF-16, big end first', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
+    [
+      'True and NULL',
+      Buffer.from('{"device": {"name": NULL}, "controls": {"volume.out.1": -6, "mute.out.2": True}}'),
+    ],
     ['nothing but controls', Buffer.from('{"volume.out.1": -6, "mute.out.2": true}')],
   ])('loads with %s', async (_, bytes) => {
     const { presets, get } = await realRig('stereo');

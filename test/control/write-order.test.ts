@@ -1,11 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { boardTimeContract } from '../../src-main/api/contract/board-time';
 import { Controller } from '../../src-main/control/controller';
 import type { Settings } from '../../src-main/control/control';
 import { planWrites } from '../../src-main/control/write-order';
+import boardTime from '../../src-main/engine/services/board-time';
+import { localApi } from '../../src-main/rpc/service';
 import { constantSource, recordChannel } from '../support/signals';
 import { virtualDevice } from '../support/virtual-device';
-import { asFile, realRig } from './rig';
+import { asFile, freshHome, realRig, startServices } from './rig';
 
 const SOURCES = ['playback.1', 'playback.2', 'input.1'];
 
@@ -62,6 +65,23 @@ test('a recall that trades volume for weight is never heard louder', async () =>
   const heard = recordChannel(engine.tap('out'), 0);
   plugged.afterWrite = () => run(0.02);
   await presets.calls.apply(asFile({ 'volume.out.1': 0, 'route.out.1': 'mix.1', 'mix.1.1': -40 }));
+  expect(heard.at(-1)! / 2 ** 30).toBeCloseTo(0.01, 5);
+  expect(Math.max(...heard) / 2 ** 30).toBeLessThan(0.01001);
+});
+
+test('nor is it on a virtual board that runs in bursts, far apart', async () => {
+  freshHome();
+  const { engine, bus, run } = await virtualDevice();
+  const { calls } = localApi([boardTime({ engine } as any)].flat()).client(boardTimeContract);
+  // Each burst comes later than the wall clock would have had the controller go on.
+  const wait = (ms: number) => (setTimeout(() => engine.run(8 * ms), 2 * ms), calls.wait({ ms }));
+  const { presets, set } = startServices(bus, { virtual: { wait } });
+  await set({ 'volume.out.1': -40 });
+  engine.host.setSource(constantSource(48_000, [2 ** 30]));
+  await run(0.1);
+  const heard = recordChannel(engine.tap('out'), 0);
+  await presets.calls.apply(asFile({ 'volume.out.1': 0, 'mix.1.1': -40 }));
+  await run(0.02);
   expect(heard.at(-1)! / 2 ** 30).toBeCloseTo(0.01, 5);
   expect(Math.max(...heard) / 2 ** 30).toBeLessThan(0.01001);
 });

@@ -1,9 +1,10 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { checkFirmware } from '../../src-main/dfu/firmware-file';
 import { update } from '../../src-main/dfu/procedures';
 import { worstFinding } from '../../src-main/dfu/wording';
 import { UsbError } from '../../src-main/usb/port';
-import { UNKNOWN_IMAGE, virtualImage, withSuffix, xmosImage } from './images';
+import { flipped, UNKNOWN_IMAGE, virtualImage, withSuffix, xmosImage } from './images';
 import { ScriptedDevice } from './scripted-device';
 import { updaterFor } from './updater';
 import { WRONG_FILES } from './wrong-files';
@@ -12,6 +13,7 @@ const OLD = xmosImage({ bootVersion: 1 });
 const NEW = xmosImage({ bootVersion: 2 });
 const NAMED = xmosImage({ bootVersion: 2, identity: [0x152a, 0x8750, 0x0200] });
 const holdingOld = () => ({ slots: [OLD], bcdOf: (image: Buffer) => (image.equals(OLD) ? 0x0150 : 0x0200) });
+const NO_UPLOAD = { functional: [0x05, 250, 64] };
 const STANDARD = { xmosRequests: false, functional: [0x07, 1000, 256] };
 
 function setUp(habits: object = {}) {
@@ -93,7 +95,19 @@ describe('no success is reported', () => {
       NAMED,
       /did not start the image/,
     ],
-    ['nothing can be read back', { functional: [0x05, 250, 64] }, NEW, /nothing proves/],
+    [
+      'the device does not report the version in the suffix',
+      { bcdOf: () => null },
+      withSuffix(NEW, 0xffff, 0xffff, 0x0200),
+      /says version 2.00, but the device reports 1.00/,
+    ],
+    ['nothing can be read back', NO_UPLOAD, NEW, /nothing proves/],
+    [
+      'nothing can be read back, and the file’s version ran before',
+      { ...NO_UPLOAD, slots: [NAMED], ignoresErase: true },
+      NAMED,
+      /nothing proves/,
+    ],
   ])('when %s', async (_name, habits, image, cause) => {
     const result = await setUp(habits).update(image);
     expect(result).toMatchObject({
@@ -115,6 +129,40 @@ describe('no success is reported', () => {
   test('when the version is unchanged', async () => {
     const result = await setUp({ bcdOf: () => null }).update(NEW);
     expect(result).toMatchObject({ outcome: 'warning', message: expect.stringMatching(/unchanged at 1.00/) });
+  });
+
+  test('when the device starts the image, but as another version than the file says', async () => {
+    expect(await setUp({ bcdOf: () => 0x0300 }).update(NAMED)).toMatchObject({
+      outcome: 'warning',
+      message: expect.stringMatching(/says version 2.00, but the device reports 3.00/),
+    });
+  });
+
+  test('whatever a device’s habits, unless it runs the image; and none is missed', async () => {
+    const files = [NEW, NAMED, withSuffix(NEW, 0xffff, 0xffff, 0x0200)];
+    const [flag, file] = [fc.boolean(), fc.constantFrom(...files)];
+    const habits = fc.record({
+      ...{ ignoresErase: flag, looksOnceABoot: flag, discardsWhileStored: flag },
+      functional: fc.constantFrom([0x07, 250, 64], [0x05, 250, 64], [0x03, 250, 64]),
+    });
+    const property = fc.asyncProperty(
+      habits,
+      file,
+      flag,
+      flag,
+      flag,
+      async (habits, file, upgraded, starts, skipBackup) => {
+        const bcdOf = (image: Buffer) => (image.equals(OLD) ? 0x0150 : starts ? 0x0200 : null);
+        const { device, update } = setUp({ ...habits, bcdOf, slots: [upgraded ? OLD : Buffer.alloc(0)] });
+        const { outcome } = await update(file, { skipBackup });
+        const [holds, runs] = [device.slots[0].equals(file.subarray(0, 2048)), device.bcd === 0x0200];
+        const [states, uploads] = [file !== NEW, habits.functional[0] !== 0x05];
+        if (!holds || (states && !runs)) expect(outcome).toBe('failed');
+        else if (!runs || !uploads) expect(outcome).not.toBe('verified');
+        else if (states) expect(outcome).toBe('verified');
+      },
+    );
+    await fc.assert(property, { numRuns: 150 });
   });
 
   test('when another device comes back in its place', async () => {
@@ -144,12 +192,21 @@ describe('no success is reported', () => {
     }
   });
 
-  test('for the backup of an empty slot', async () => {
-    const { device, backup, backups } = setUp();
-    expect(await backup()).toMatchObject({
+  test('for a revert that changes no version, on a device that cannot upload', async () => {
+    expect(await setUp(NO_UPLOAD).revert()).toMatchObject({
       outcome: 'failed',
-      message: expect.stringMatching(/holds no upgrade/),
+      message: expect.stringMatching(/Nothing proves/),
     });
+  });
+
+  test.each([
+    ['an empty slot', Buffer.alloc(0), /holds no upgrade/],
+    ['erased flash', Buffer.alloc(1024, 0xff), /blank/],
+    ['an image with a bad first page', flipped(OLD, 100), /fails its CRC/],
+    ['an image with bad contents', flipped(OLD, 1000), /fails its CRC/],
+  ])('for the backup of %s', async (_name, stored, cause) => {
+    const { device, backup, backups } = setUp({ slots: [stored] });
+    expect(await backup()).toMatchObject({ outcome: 'failed', message: expect.stringMatching(cause) });
     expect([backups, device.dfuMode]).toEqual([[], false]);
   });
 });
@@ -217,6 +274,18 @@ describe('no request is sent', () => {
     await expect(update(bytes)).rejects.toThrow(cause);
     expect(device.requests).toEqual([]);
   });
+});
+
+test('a revert with no backup is still read back', async () => {
+  expect(await setUp().revert({ skipBackup: true })).toMatchObject({
+    outcome: 'warning',
+    message: 'No upgrade is left, and the version is unchanged at 1.00.',
+  });
+});
+
+test('a backup that cannot be saved is not advised to skip the backup', async () => {
+  const saveBackup = () => Promise.reject(new Error('The disk is full.'));
+  expect((await setUp(holdingOld()).backup({ saveBackup })).advice).toBe('Put that right, and try again.');
 });
 
 test('a fit that cannot be checked is said to be so', async () => {

@@ -3,21 +3,22 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { flashContract } from '../../src-main/api/contract/flash';
-import { UNKNOWN_IMAGE } from '../dfu/images';
+import { UNKNOWN_IMAGE, virtualImage } from '../dfu/images';
 import { runCli, runJson, startCli } from '../support/cli';
 import { scratchFolder } from '../support/files';
 import { serveApp } from '../support/served-app';
 
-async function withImage() {
+function withImage() {
   const home = scratchFolder();
-  const options = { home, cwd: home };
-  await runJson(['dfu', 'image', 'new.bin', '--bcd', '0x0620', '--board', 'multi', '--size', '4'], options);
-  return { options, path: (name: string) => join(home, name) };
+  const path = (name: string) => join(home, name);
+  writeFileSync(path('new.bin'), virtualImage(0x620, undefined, 4096));
+  return { options: { home, cwd: home }, path };
 }
 
 test('an update outlasts Ctrl+C and its process, and is backed up and reverted', async () => {
-  const { options, path } = await withImage();
-  const cli = startCli(['dfu', 'update', 'new.bin', '--yes', '--json'], options);
+  const { options, path } = withImage();
+  await runJson(['dfu', 'image', 'made.bin', '--bcd', '0x0620', '--board', 'multi', '--size', '4'], options);
+  const cli = startCli(['dfu', 'update', 'made.bin', '--yes', '--json'], options);
   await vi.waitUntil(() => cli.output.stderr.includes('Erasing'), { timeout: 60_000 });
   const { status, stdout, stderr } = await cli.stop('SIGINT');
   const result = JSON.parse(stdout);
@@ -31,7 +32,7 @@ test('an update outlasts Ctrl+C and its process, and is backed up and reverted',
   expect(readFileSync(result.logPath, 'utf8')).toMatch(/SHA-256[^]*4096 bytes read back, all equal/);
 
   await runJson(['dfu', 'backup', 'old.bin'], options);
-  expect(readFileSync(path('old.bin'))).toEqual(readFileSync(path('new.bin')));
+  expect(readFileSync(path('old.bin'))).toEqual(readFileSync(path('made.bin')));
   expect(await runJson(['dfu', 'revert', '--yes'], options)).toMatchObject({
     outcome: 'verified',
     bcdBefore: 0x620,
@@ -40,7 +41,7 @@ test('an update outlasts Ctrl+C and its process, and is backed up and reverted',
 });
 
 test('a failed verification in the running app exits with 1, and offers the next step', async () => {
-  const { options } = await withImage();
+  const { options } = withImage();
   const { api } = await serveApp(options);
   await api.client(flashContract).calls.setFault({ fault: { kind: 'flipped-bit', byte: 3000 } });
   expect(await runCli(['dfu', 'update', 'new.bin', '--yes'], options)).toMatchObject({
@@ -50,7 +51,7 @@ test('a failed verification in the running app exits with 1, and offers the next
 });
 
 test('files are checked, with a suffix from dfu-suffix, and nothing is written unasked', async () => {
-  const { options, path } = await withImage();
+  const { options, path } = withImage();
   execFileSync('dfu-suffix', ['-v', '20b1', '-p', '0004', '-a', path('new.bin')], { stdio: 'ignore' });
   expect(await runJson(['dfu', 'inspect', 'new.bin'], options)).toMatchObject({
     accepted: true,
@@ -58,16 +59,17 @@ test('files are checked, with a suffix from dfu-suffix, and nothing is written u
     suffix: { vendorId: 0x20b1, productId: 4, intact: true },
   });
   writeFileSync(path('odd.bin'), UNKNOWN_IMAGE);
-  for (const [args, status, words] of [
+  writeFileSync(path('big.bin'), virtualImage(0x620, undefined, 500 * 1024));
+  const refusals = [
     [['inspect', 'odd.bin'], 1, /unknown kind.*--force/],
     [['inspect', 'new.bin', '--board', 'stereo'], 1, /is for 20b1:0004/],
+    [['inspect', 'big.bin'], 1, /has room for 507904/],
+    [['update', 'new.bin', '--yes', '--device', ''], 2, /--device is empty/],
     [['update', '.', '--yes'], 1, /it is a folder/],
     [['update', 'new.bin'], 2, /add --yes/],
     [['image', 'x.bin', '--bcd', '620'], 2, /such as 0x0620/],
-  ] as const) {
-    expect(await runCli(['dfu', ...args], options)).toMatchObject({
-      status,
-      stderr: expect.stringMatching(words),
-    });
-  }
+  ] as const;
+  expect(await Promise.all(refusals.map(([args]) => runCli(['dfu', ...args], options)))).toMatchObject(
+    refusals.map(([, status, words]) => ({ status, stderr: expect.stringMatching(words) })),
+  );
 });

@@ -1,15 +1,20 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { loadDescriptorFile } from '../../src-main/control/descriptors/file';
+import { parseDescriptors } from '../../src-main/control/descriptors/parse';
+import { inspect } from '../../src-main/inspector/inspect';
 import { runCli, runJson } from '../support/cli';
 import { scratchFolder, sharedPath } from '../support/files';
 
 const names = readdirSync(sharedPath('devices')).filter((name) => name.endsWith('.json'));
 const dumpOf = (name: string) => JSON.parse(readFileSync(sharedPath('devices', name), 'utf8'));
+/** What the command prints, without a process for each file. */
+const inspectFile = async (path: string) => inspect(parseDescriptors(await loadDescriptorFile(path)), path);
 
 test.each(names)('inspect gives what lsusb read in %s, and knows its audio descriptors', async (name) => {
-  const { summary, descriptors } = await runJson(['inspect', sharedPath('devices', name)]);
+  const { summary, descriptors } = await inspectFile(sharedPath('devices', name));
   expect(summary).toEqual(dumpOf(name).expect);
   const titles = descriptors.map(({ title }: any) => title);
   expect(titles).toEqual(
@@ -26,11 +31,19 @@ test.each(['cat', 'xxd', 'xxd -p', 'xxd -i', 'hexdump', 'hexdump -C', 'od -tx1',
     const [sysfs, pasted] = ['descriptors', 'pasted'].map((name) => join(scratchFolder(), name));
     writeFileSync(sysfs, Buffer.from(dump.device + dump.configurations.join(''), 'hex'));
     writeFileSync(pasted, execFileSync(tool, [...options, sysfs]));
-    const inspection = await runJson(['inspect', pasted]);
+    const inspection = await inspectFile(pasted);
     expect(inspection.summary).toEqual(dump.expect);
     expect(inspection.dump.configurations).toEqual(dump.configurations);
   },
 );
+
+test('a file is inspected, and never replaced by its own export', async () => {
+  const path = join(scratchFolder(), 'device.json');
+  copyFileSync(sharedPath('devices', names[0]), path);
+  expect((await runJson(['inspect', path])).summary).toEqual(dumpOf(names[0]).expect);
+  expect((await runCli(['inspect', path, '--export', path])).status).toBe(2);
+  expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual(dumpOf(names[0]));
+});
 
 test('the virtual board is inspected, exported and read back', async () => {
   const path = join(scratchFolder(), 'stereo.json');

@@ -22,7 +22,7 @@ export interface BusModel {
 }
 
 /** The weights that a strip's controls call for. */
-export function weightsFor(bus: Omit<BusModel, 'strips'>, strip: StripModel, soloed: boolean): Weights {
+function weightsFor(bus: Omit<BusModel, 'strips'>, strip: StripModel, soloed: boolean): Weights {
   const { mute, solo } = strip.state;
   const state = mute || (soloed && !solo) ? { ...strip.state, fader: 'off' as const } : strip.state;
   const open = openWeights(state, bus.mixes.length, strip.inputs.length, bus.range);

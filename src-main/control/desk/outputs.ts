@@ -6,7 +6,7 @@ import type { Channels } from './channels';
 import { balanceDb, balanceOf, toDb } from './pan-law';
 import type { DeskModel, DeskState, Edit } from './state';
 
-export function rangeOf({ layout }: DeskModel, path: string): GainRange | null {
+function rangeOf({ layout }: DeskModel, path: string): GainRange | null {
   const control = layout.controls[path];
   return control?.kind === 'gain'
     ? { minDb: control.minDb, maxDb: control.maxDb, stepDb: control.stepDb }

@@ -8,13 +8,15 @@ import { ClockWatch } from '../session/clock-watch';
 import { followChanges, lastLook, pollForChanges } from '../session/follower';
 import { loadMemory, Memory } from '../session/memory';
 import { type MeterOptions, Meters } from '../session/meters';
-import { Session, type SessionEvents } from '../session/session';
+import { Session, type SessionEvents, type Wait } from '../session/session';
 
 /** What the engine can tell of the virtual board that USB cannot. */
-export interface VirtualExtras {
+interface VirtualExtras {
   /** Counts the changes that others have made to its controls since it booted. */
   changes?: Feed<number>;
   probe?: MeterOptions['probe'];
+  /** Waits by the board's own time. */
+  wait?: Wait;
 }
 
 export interface ConnectionOptions {
@@ -44,9 +46,9 @@ export async function connect(
   options: ConnectionOptions,
 ): Promise<Connection> {
   const warn = (text: string): void => options.notify('warning', text);
-  const { changes, probe }: VirtualExtras = port.info.virtual ? options.virtual : {};
+  const { changes, probe, wait }: VirtualExtras = port.info.virtual ? options.virtual : {};
   const stored = await loadMemory(memoryKey, warn);
-  const session = new Session(await Controller.open(port, device), stored.saved.desk, events);
+  const session = new Session(await Controller.open(port, device), stored.saved.desk, events, wait);
   const memory = new Memory(session, stored, warn);
   await memory.start({ mayWrite: !options.shortLived });
   const onChoice = (on: boolean): void => memory.set({ meters: on });

@@ -1,3 +1,4 @@
+import { idText, versionText } from '../../../src-device/protocol/dfu';
 import type { DeviceEntry, Problem } from '../../api/contract/devices';
 import { messageOf, SubslotError } from '../../errors';
 import { State } from '../../rpc/state';
@@ -10,7 +11,7 @@ import { audioClassOf, channelCount } from '../descriptors/summary';
 import { CAPABILITIES } from '../layout';
 import { kindOf } from '../usb-errors';
 import { connect, type Connection, type ConnectionOptions } from './connection';
-import { firmwareOf, memoryKeyOf, nameOf, usbIdOf } from './identity';
+import { memoryKeyOf, nameOf } from './identity';
 import { WireLog } from './wire-log';
 
 type Condition = Pick<DeviceEntry, 'status' | 'problem'> & { connection: Connection | null };
@@ -61,9 +62,9 @@ export class Device {
       id: info.id,
       name: this.name,
       manufacturer: plainText(info.manufacturer ?? '') || (descriptors?.manufacturer ?? null),
-      usbId: usbIdOf(info),
+      usbId: idText(info),
       serial: plainText(info.serial ?? '') || (descriptors?.serial ?? null),
-      firmware: firmwareOf(info),
+      firmware: versionText(info.bcdDevice),
       virtual: info.virtual,
       status,
       problem: controller?.problem

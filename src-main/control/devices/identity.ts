@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
+import { idText } from '../../../src-device/protocol/dfu';
 import { plainText } from '../../store/text';
 import type { UsbDeviceInfo } from '../../usb/port';
 import type { ParsedDevice } from '../descriptors/model';
 import { channelCount } from '../descriptors/summary';
 
 export const VIRTUAL_ID = 'virtual';
-
-const hex4 = (number: number): string => number.toString(16).padStart(4, '0');
 
 function digest(...parts: (string | Uint8Array)[]): string {
   return parts
@@ -15,27 +14,18 @@ function digest(...parts: (string | Uint8Array)[]): string {
     .slice(0, 8);
 }
 
-export const usbIdOf = ({ vendorId, productId }: Pick<UsbDeviceInfo, 'vendorId' | 'productId'>): string =>
-  `${hex4(vendorId)}:${hex4(productId)}`;
-
-/** bcdDevice 0x0530 is `5.30`. */
-export const firmwareOf = ({ bcdDevice }: UsbDeviceInfo): string =>
-  hex4(bcdDevice).replace(/^0?(..?)(..)$/, '$1.$2');
-
 export function nameOf(info: UsbDeviceInfo, device: ParsedDevice | null): string {
-  return plainText(info.product ?? '') || (device?.product ?? `USB device ${usbIdOf(info)}`);
+  return plainText(info.product ?? '') || (device?.product ?? `USB device ${idText(info)}`);
 }
 
 /** Equal for two devices only if they declare the very same controls. */
 export function modelOf(device: ParsedDevice): string {
-  return `${usbIdOf(device)}-${digest(device.raw.device, ...device.raw.configurations)}`;
+  return `${idText(device)}-${digest(device.raw.device, ...device.raw.configurations)}`;
 }
 
 /** The same for one device in any port. Twins share it, since many have no serial number or all the same one. */
 export function likenessOf(info: UsbDeviceInfo): string {
-  return info.virtual
-    ? VIRTUAL_ID
-    : `${usbIdOf(info)}-${digest(JSON.stringify([info.product, info.serial]))}`;
+  return info.virtual ? VIRTUAL_ID : `${idText(info)}-${digest(JSON.stringify([info.product, info.serial]))}`;
 }
 
 /** Names a device's saved settings, in any port and after a firmware update. `port` tells twins apart. */
@@ -43,5 +33,5 @@ export function memoryKeyOf(info: UsbDeviceInfo, device: ParsedDevice, port?: st
   // Board files may share a name and ids.
   const channels = info.virtual ? [channelCount(device, 'out'), channelCount(device, 'in')] : [];
   const details = JSON.stringify([device.product, device.serial, channels, port]);
-  return `${info.virtual ? 'virtual-' : ''}${usbIdOf(info).replace(':', '-')}-${digest(details)}`;
+  return `${info.virtual ? 'virtual-' : ''}${idText(info).replace(':', '-')}-${digest(details)}`;
 }

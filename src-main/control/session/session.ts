@@ -15,7 +15,9 @@ const SETTLE_MS = 30;
 /** Works an edit out from the desk as it is when its turn comes. It may be called twice. */
 export type EditMaker = (desk: MixingDesk) => Edit;
 
-export interface EditOptions {
+export type Wait = (ms: number) => Promise<void>;
+
+interface EditOptions {
   gesture?: string;
   /** What the edit moves. While it waits, the gesture's next edit of the same target takes its place. */
   target?: string;
@@ -42,6 +44,7 @@ export class Session {
     readonly controller: Controller,
     state: DeskState,
     private readonly events: SessionEvents,
+    private readonly wait: Wait = delay,
   ) {
     this.model = new State(this.modelWith(state));
   }
@@ -135,7 +138,7 @@ export class Session {
 
   private async goTo({ settings, state }: Moment): Promise<void> {
     const { controller } = this;
-    const settle = (): Promise<void> => delay(SETTLE_MS);
+    const settle = (): Promise<void> => this.wait(SETTLE_MS);
     const back = new Map([...controller.settings].filter(([path]) => settings.has(path)));
     try {
       await controller.apply(settings, settle);

@@ -24,6 +24,6 @@ export async function onDevice<C extends Contract, Result>(
   contract: C,
   work: (calls: Client<C>['calls'], device: string, api: Api) => Promise<Result>,
 ): Promise<Result> {
-  const { withDevice } = await import('./with-device');
-  return withDevice(options, (api, device) => work(api.client(contract).calls, device, api));
+  const { withControls } = await import('./with-device');
+  return withControls(options, (api, device) => work(api.client(contract).calls, device, api));
 }

@@ -1,5 +1,4 @@
 import { createInterface } from 'node:readline/promises';
-import { devicesContract } from '../../api/contract/devices';
 import { firmwareContract, type RunState } from '../../api/contract/firmware';
 import { flashContract } from '../../api/contract/flash';
 import { checkFirmware, loadFirmwareFile } from '../../dfu/firmware-file';
@@ -7,12 +6,14 @@ import type { Plan, RunResult, TargetReport } from '../../dfu/types';
 import { upgradeImage } from '../../dfu/upgrade-image';
 import { obstacleIn, STEP_TITLES } from '../../dfu/wording';
 import { resolveBoard } from '../../engine/board-file';
-import { SubslotError, usageError } from '../../errors';
+import { messageOf, SubslotError, usageError } from '../../errors';
 import type { Client } from '../../rpc/contract';
 import { writeAtomically } from '../../store/files';
 import { checkText, deviceText, resultText } from './dfu-text';
+import { onExit } from './lifetime';
 import { printResult, say, showProgress } from './output';
 import { withApp } from './with-app';
+import { withDevice } from './with-device';
 
 export interface DfuOptions {
   device?: string;
@@ -33,15 +34,11 @@ export interface ImageOptions {
 
 type Firmware = Client<typeof firmwareContract>;
 
-/** `--board` alone means the virtual board, whatever else is plugged in. */
-function withDevice<Result>(
-  { device, board }: DfuOptions,
+function withFirmware<Result>(
+  options: DfuOptions,
   work: (firmware: Firmware, device: string) => Promise<Result>,
 ): Promise<Result> {
-  return withApp({ board }, async (api) => {
-    const id = await api.client(devicesContract).calls.resolve({ device: device ?? (board && 'virtual') });
-    return work(api.client(firmwareContract), id);
-  });
+  return withDevice(options, (api, device) => work(api.client(firmwareContract), device));
 }
 
 function refuseIfUnfit(checked: Pick<Plan, 'findings'>, force = false): void {
@@ -78,7 +75,9 @@ async function follow(
     const { doneBytes, totalBytes, secondsLeft } = run.progress;
     if (totalBytes) showProgress(secondsLeft === null ? '' : `${secondsLeft} s left`, doneBytes / totalBytes);
   });
-  const result = await start().finally(stop);
+  // A running app outlives this command, and would go on to write what Ctrl+C was meant to stop.
+  const withdraw = onExit(() => firmware.calls.cancel());
+  const result = await start().finally(stop).finally(withdraw);
   const sentence = [result.message, result.advice].filter(Boolean).join(' ');
   printResult(
     options,
@@ -96,12 +95,19 @@ function runArgs(
   return { device: id, session, slot, skipBackup: backup === false };
 }
 
+/** The fit that `update` would find. A device that the user did not name may be unfit without blame to the file. */
+async function fitOf(path: string, options: DfuOptions): Promise<Plan | undefined> {
+  const planning = withFirmware(options, ({ calls }, device) => calls.plan({ device, path }));
+  if (options.device !== undefined || options.board !== undefined) return planning;
+  const plan = await planning.catch(messageOf);
+  if (typeof plan !== 'string' && plan.device.problem === null) return plan;
+  say(`Only the file was checked, not its fit. ${typeof plan === 'string' ? plan : plan.device.problem}`);
+  return undefined;
+}
+
 export async function inspect(path: string, options: DfuOptions): Promise<void> {
   const { report } = await loadFirmwareFile(path);
-  const wantsFit = options.device !== undefined || options.board !== undefined;
-  const plan = wantsFit
-    ? await withDevice(options, ({ calls }, device) => calls.plan({ device, path }))
-    : undefined;
+  const plan = obstacleIn(report, true) ? undefined : await fitOf(path, options);
   const { findings } = plan ?? report;
   const obstacle = obstacleIn({ findings }, false);
   printResult(options, { ...report, findings, accepted: !obstacle, device: plan?.device }, () =>
@@ -117,7 +123,7 @@ export async function inspect(path: string, options: DfuOptions): Promise<void> 
 export async function update(path: string, options: DfuOptions): Promise<void> {
   const { force } = options;
   refuseIfUnfit((await loadFirmwareFile(path)).report, force);
-  await withDevice(options, async (firmware, device) => {
+  await withFirmware(options, async (firmware, device) => {
     const plan = await firmware.calls.plan({ device, path });
     refuseIfUnfit(plan, force);
     say(checkText(plan.file, plan.findings, plan.device));
@@ -128,7 +134,7 @@ export async function update(path: string, options: DfuOptions): Promise<void> {
 }
 
 export function revert(options: DfuOptions): Promise<void> {
-  return withDevice(options, async (firmware, device) => {
+  return withFirmware(options, async (firmware, device) => {
     const target = await firmware.calls.describe({ device });
     if (target.problem !== null) throw new SubslotError(target.problem);
     say(deviceText(target));
@@ -138,14 +144,14 @@ export function revert(options: DfuOptions): Promise<void> {
 }
 
 export function backup(path: string, options: DfuOptions): Promise<void> {
-  return withDevice(options, async (firmware, device) => {
+  return withFirmware(options, async (firmware, device) => {
     const args = runArgs(await firmware.calls.describe({ device }), options);
     await follow(firmware, options, () => firmware.calls.backup({ ...args, path }));
   });
 }
 
 export function recover(options: DfuOptions): Promise<void> {
-  return withDevice(options, async (firmware, device) => {
+  return withFirmware(options, async (firmware, device) => {
     const args = runArgs(await firmware.calls.describe({ device }), options);
     await follow(firmware, options, () => firmware.calls.recover(args));
   });

@@ -1,4 +1,5 @@
 import { devicesContract } from '../../api/contract/devices';
+import { usageError } from '../../errors';
 import type { Api } from '../../rpc/contract';
 import { firstValue } from '../../rpc/state';
 import { withLock } from '../../store/lock';
@@ -10,6 +11,8 @@ export interface DeviceChoice {
   board?: string;
   takeOver?: boolean;
 }
+
+type DeviceWork<Result> = (api: Api, device: string) => Promise<Result>;
 
 async function withTakeOver<Result>(api: Api, device: string, work: () => Promise<Result>): Promise<Result> {
   const { calls, topics } = api.client(devicesContract);
@@ -26,17 +29,23 @@ async function withTakeOver<Result>(api: Api, device: string, work: () => Promis
   }
 }
 
-/** Gives `work` the id of the device that the options mean. Commands take turns, so none loses another's change. */
-export function withDevice<Result>(
-  { device: wanted, board, takeOver }: DeviceChoice,
-  work: (api: Api, device: string) => Promise<Result>,
+/** Gives `work` the id of the device that the options mean. `--board` alone means the virtual board. */
+export async function withDevice<Result>(
+  { device: wanted, board }: DeviceChoice,
+  work: DeviceWork<Result>,
 ): Promise<Result> {
+  // A script's unset variable must not fall back on whichever device is there.
+  if (wanted?.trim() === '') throw usageError('--device is empty; give virtual, or an id from subslot list.');
+  return withApp({ board }, async (api) =>
+    work(api, await api.client(devicesContract).calls.resolve({ device: wanted ?? (board && 'virtual') })),
+  );
+}
+
+/** The same for its controls. Such commands take turns, so none loses another's change. */
+export function withControls<Result>(choice: DeviceChoice, work: DeviceWork<Result>): Promise<Result> {
   return withLock('command', () =>
-    withApp({ board }, async (api) => {
-      const device = await api
-        .client(devicesContract)
-        .calls.resolve({ device: wanted ?? (board && 'virtual') });
-      return takeOver ? withTakeOver(api, device, () => work(api, device)) : work(api, device);
-    }),
+    withDevice(choice, (api, device) =>
+      choice.takeOver ? withTakeOver(api, device, () => work(api, device)) : work(api, device),
+    ),
   );
 }

@@ -32,10 +32,9 @@ export default function (program: Command): void {
       .option('-y, --yes', 'do not ask')
       .option('--no-backup', 'do not save the present image first');
 
-  onDevice(
-    'inspect <file>',
-    'check an image, and with --device or --board its fit; sends no DFU request',
-  ).action(async (file: string, options: DfuOptions) => (await work()).inspect(resolve(file), options));
+  onDevice('inspect <file>', 'check an image, and its fit to the device; writes nothing').action(
+    async (file: string, options: DfuOptions) => (await work()).inspect(resolve(file), options),
+  );
   writing('update <file>', 'write an image, read it back, and check the version that starts')
     .option('--force', 'accept an image of unknown kind, or one that names another device')
     .action(async (file: string, options: DfuOptions) => (await work()).update(resolve(file), options));

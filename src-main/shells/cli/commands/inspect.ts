@@ -12,22 +12,20 @@ interface InspectOptions {
   json?: boolean;
 }
 
-async function inspectFile(path: string, { device, board }: InspectOptions): Promise<Inspection> {
-  if (device ?? board) throw usageError('Give a file or a device to inspect, not both.');
+async function inspectFile(path: string, options: InspectOptions): Promise<Inspection> {
+  if (options.device ?? options.board) throw usageError('Give a file or a device to inspect, not both.');
+  const { refuseSameFile } = await import('../../../store/same-file');
+  if (options.export !== undefined) await refuseSameFile(path, options.export);
   const { loadDescriptorFile } = await import('../../../control/descriptors/file');
   const { parseDescriptors } = await import('../../../control/descriptors/parse');
   const { inspect } = await import('../../../inspector/inspect');
   return inspect(parseDescriptors(await loadDescriptorFile(path)), basename(path));
 }
 
-async function inspectDevice({ device, board }: InspectOptions): Promise<Inspection> {
-  const { withApp } = await import('../with-app');
-  const { devicesContract } = await import('../../../api/contract/devices');
+async function inspectDevice(options: InspectOptions): Promise<Inspection> {
+  const { withDevice } = await import('../with-device');
   const { inspectorContract } = await import('../../../api/contract/inspector');
-  return withApp({ board }, async (api) => {
-    const id = await api.client(devicesContract).calls.resolve({ device: device ?? (board && 'virtual') });
-    return api.client(inspectorContract).calls.inspect({ device: id });
-  });
+  return withDevice(options, (api, device) => api.client(inspectorContract).calls.inspect({ device }));
 }
 
 export default function (program: Command): void {

@@ -14,7 +14,7 @@ import { ProtocolError, Status, type Urb } from './messages';
 import { readOutline } from './outline';
 import { Pipe } from './pipe';
 
-export const MAX_PENDING_TRANSFERS = 1024;
+const MAX_PENDING_TRANSFERS = 1024;
 export const MAX_PENDING_BYTES = 16 * 1024 * 1024;
 /** A stream that brings nothing for this long has stopped, and the board's time goes on without it. */
 export const STREAM_PATIENCE_MS = 3000;

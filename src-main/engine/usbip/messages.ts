@@ -4,8 +4,8 @@ import type { Setting } from '../../../src-device/protocol/settings';
 import { type BusSpeed, decodeSetup, DIRECTION_IN, type SetupPacket } from '../../../src-device/protocol/usb';
 import { BUS_ID } from '../../api/contract/export';
 
-export const MAX_TRANSFER_BYTES = 1024 * 1024;
-export const MAX_ISOCHRONOUS_PACKETS = 1024;
+const MAX_TRANSFER_BYTES = 1024 * 1024;
+const MAX_ISOCHRONOUS_PACKETS = 1024;
 
 const VERSION = 0x0111;
 const Operation = { list: 0x8005, import: 0x8003, replyMask: 0x7fff } as const;

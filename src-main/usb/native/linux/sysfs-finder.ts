@@ -13,7 +13,7 @@ const USB_DEVICES = '/sys/bus/usb/devices';
 const DEVICE_NAME = /^\d+-[\d.]+$/;
 const DEVICE_DESCRIPTOR_BYTES = 18;
 
-export const attribute = (folder: string, name: string): Promise<string | null> =>
+const attribute = (folder: string, name: string): Promise<string | null> =>
   readFile(join(folder, name), 'utf8').then(
     (text) => plainText(text) || null,
     () => null,

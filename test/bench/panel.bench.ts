@@ -50,7 +50,8 @@ function whilePlaying<Result>(
 const countFrames = (page: Page) =>
   page.evaluate(async (watchMs) => {
     const { clearRect } = CanvasRenderingContext2D.prototype;
-    let [frames, drawnFrames, drawn] = [0, 0, false];
+    let [frames, drawnFrames] = [0, 0];
+    let drawn: boolean;
     CanvasRenderingContext2D.prototype.clearRect = function (...area) {
       drawn = true;
       clearRect.apply(this, area);

@@ -39,7 +39,10 @@ export function whyNoControls({ dfu, functions, streams, configuration, midi }: 
   if (streams.length > 0)
     return 'It streams audio but declares no control; use its knobs, or the system’s volume.';
   if (alternates.some((alternate) => alternate.class === UsbClass.vendor)) {
-    return 'Its audio uses its maker’s own protocol, not the USB audio class; use the maker’s software.';
+    // A build with no Audio Class 1 fallback shows one empty interface at full speed.
+    return alternates.some(({ endpoints }) => endpoints.length > 0)
+      ? 'Its audio uses its maker’s own protocol, not the USB audio class; use the maker’s software.'
+      : 'It offers no audio on this port; plug it into a high-speed (USB 2.0) one.';
   }
   if (midi) return 'It is a MIDI device with no audio, so it has nothing to control.';
   return functions.length === 0 && alternates.some((alternate) => alternate.class === UsbClass.audio)

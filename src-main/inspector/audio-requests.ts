@@ -2,7 +2,8 @@ import { Class2Request, GAIN_STEPS_PER_DB } from '../../src-device/protocol/audi
 import { readS16, readUnsigned } from '../../src-device/protocol/bytes';
 import { DIRECTION_IN, type SetupPacket } from '../../src-device/protocol/usb';
 import { Entity, MeterBlock, WEIGHT_POWER_ON_OFF } from '../../src-device/protocol/xmos';
-import type { AudioEntity, AudioFunction } from '../control/descriptors/model';
+import type { AudioEntity, AudioFunction, ParsedDevice } from '../control/descriptors/model';
+import { nodeStride } from '../control/descriptors/node-stride';
 import { hex } from './meanings';
 import type { DecodedTransfer } from './types';
 
@@ -40,7 +41,12 @@ const rate = (size: number): Control => ({
   read: (data, at) => `${readUnsigned(data, at, size)} Hz`,
 });
 
-function controlOf(entity: AudioEntity, audio: AudioFunction, value: number): Control | undefined {
+function controlOf(
+  entity: AudioEntity,
+  audio: AudioFunction,
+  device: ParsedDevice,
+  value: number,
+): Control | undefined {
   const [selector, channel] = [value >> 8, value & 0xff];
   const of = channel === 0 ? 'master' : `channel ${channel}`;
   // Another vendor's units with these numbers mean something else.
@@ -55,10 +61,11 @@ function controlOf(entity: AudioEntity, audio: AudioFunction, value: number): Co
       return [flag(`mute, ${of}`), gain(`volume, ${of}`)][selector - 1];
     case 'mixerUnit': {
       const mixes = entity.channels || 1;
+      const stride = entity.id === Entity.mixer ? nodeStride(device, mixes) : mixes;
       const [input, mix] =
         audio.audioClass === 1
           ? [selector, channel]
-          : [Math.floor(channel / mixes) + 1, (channel % mixes) + 1];
+          : [Math.floor(channel / stride) + 1, (channel % stride) + 1];
       return gain(`input ${input} in mix ${mix}`);
     }
     case 'extensionUnit':
@@ -95,6 +102,7 @@ export function decodeEntityRequest(
   setup: SetupPacket,
   data: Uint8Array,
   audio: AudioFunction,
+  device: ParsedDevice,
 ): DecodedTransfer {
   const id = setup.index >> 8;
   const entity = audio.entities.find((one) => one.id === id);
@@ -105,7 +113,7 @@ export function decodeEntityRequest(
     const target = `${unit}: ${setup.value === MeterBlock.mixes ? 'mix' : 'source'} meters`;
     return { request, target, value: `${data.length >> 1} levels` };
   }
-  const control = entity && controlOf(entity, audio, setup.value);
+  const control = entity && controlOf(entity, audio, device, setup.value);
   if (!control)
     return {
       request,

@@ -54,7 +54,7 @@ function decodeTransfer(setup: SetupPacket, data: Uint8Array, device: ParsedDevi
   if (kind === RequestKind.class && recipient === Recipient.interface) {
     const number = setup.index & 0xff;
     const audio = device?.functions.find((one) => one.interface === number);
-    if (audio) return decodeEntityRequest(setup, data, audio);
+    if (device && audio) return decodeEntityRequest(setup, data, audio, device);
   }
   const request = `${kind === RequestKind.class ? 'Class' : 'Vendor'} ${hex(setup.request)}`;
   return { request, target: recipientText(setup), value: '' };

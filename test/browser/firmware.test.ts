@@ -44,7 +44,7 @@ test('the wizard goes from a file to a new version', async () => {
   await page.getByRole('button', { name: 'Continue' }).dblclick();
   await press(page, 'Back');
   await write(page);
-  await step(page, 'Progress').waitFor();
+  await step(page, 'Progress').or(step(page, 'Result')).waitFor();
   // The run is the app's, so it survives the page.
   await page.reload();
   expect(await step(page, 'Result').innerText()).toMatch(

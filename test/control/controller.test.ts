@@ -48,6 +48,11 @@ test('Audio Class 1 has volume, mute and a rate', async () => {
   expect(Object.keys(controller.layout.unavailable)).toEqual(['clock', 'mixer', 'routing', 'meters']);
 });
 
+test('a board with no fallback asks for a high-speed port', async () => {
+  const { port } = await virtualDevice('multi', { speed: 'full' });
+  expect((await Controller.open(port)).problem).toMatch(/high-speed/);
+});
+
 describe('typed values', async () => {
   const controller = await Controller.open((await virtualDevice()).port);
   const set = (...words: string[]) => controller.set(parseAssignments(words));

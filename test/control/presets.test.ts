@@ -138,7 +138,7 @@ describe('a preset edited by hand', () => {
   const text =
     '{\r\n "Version": "1",\r\n "CONTROLS": { "Volume.Out.1": "−6 dB", "MUTE.out.2": "TRUE" }\r\n}\r\n';
 
-  test.each([
+  const spellings = [
     ['CRLF and other letter case', Buffer.from(text)],
     ['a byte-order mark', Buffer.from(`\ufeff${text}`)],
     ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
@@ -148,13 +148,21 @@ describe('a preset edited by hand', () => {
       Buffer.from('{"device": {"name": NULL}, "controls": {"volume.out.1": -6, "mute.out.2": True}}'),
     ],
     ['nothing but controls', Buffer.from('{"volume.out.1": -6, "mute.out.2": true}')],
-  ])('loads with %s', async (_, bytes) => {
-    const { presets, get } = await realRig('stereo');
-    await presets.calls.apply(asFile(bytes));
-    expect(await get('volume.out.1', 'mute.out.2')).toEqual({ 'volume.out.1': -6, 'mute.out.2': true });
+  ] as const;
+
+  test('loads however it was saved', async () => {
+    const { presets, get, set } = await realRig('stereo');
+    for (const [how, bytes] of spellings) {
+      await set({ 'volume.out.1': 0, 'mute.out.2': false });
+      await presets.calls.apply(asFile(bytes));
+      expect(await get('volume.out.1', 'mute.out.2'), how).toEqual({
+        'volume.out.1': -6,
+        'mute.out.2': true,
+      });
+    }
   });
 
-  test.each([
+  const mistakes = [
     ['{"volume.out.1": -6, "volume.out.2": 6}', 'volume.out.2 cannot be "6"; this device takes -127 to 0 dB'],
     [
       '{"volume.out.1": -6, "volume.out.3": -6}',
@@ -173,10 +181,14 @@ describe('a preset edited by hand', () => {
     ['{"volume.out.1": -6,\n}', 'not valid JSON on line 2'],
     ['{\n"volume.out.1": off}', 'not valid JSON on line 2'],
     ['{}', 'there is no control'],
-  ])('%s is refused whole', async (content, message) => {
+  ];
+
+  test('is refused whole for a mistake, which is named', async () => {
     const { presets, plugged } = await realRig('stereo');
-    await expect(presets.calls.apply(asFile(content))).rejects.toThrow(message);
-    await expect(presets.calls.import(asFile(content))).rejects.toThrow(message);
+    for (const [content, message] of mistakes) {
+      await expect(presets.calls.apply(asFile(content))).rejects.toThrow(message);
+      await expect(presets.calls.import(asFile(content))).rejects.toThrow(message);
+    }
     expect(plugged.writes).toEqual([]);
   });
 });

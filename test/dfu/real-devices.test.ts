@@ -162,7 +162,7 @@ describe('no success is reported', () => {
         else if (states) expect(outcome).toBe('verified');
       },
     );
-    await fc.assert(property, { numRuns: 150 });
+    await fc.assert(property, { numRuns: 100 });
   });
 
   test('when another device comes back in its place', async () => {

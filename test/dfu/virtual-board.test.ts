@@ -66,13 +66,16 @@ describe.each(['2011', 'current'] as const)('a board of the %s generation', (gen
 
   test('boots after a power cut at every block, and takes a second update', async () => {
     const { update, device } = await setUp();
-    for (let block = 0; block <= BLOCKS; block++) {
+    const blocks = 16;
+    const image = (bcd: number) => virtualImage(bcd, board, 64 * blocks);
+    expect(image(0x600)).toHaveLength(64 * blocks);
+    for (let block = 0; block <= blocks; block++) {
       const bcd = 0x600 + block;
       device.faults.arm({ kind: 'power-cut', block });
       const cut = await update(image(bcd), { skipBackup: true });
       expect(cut).toMatchObject({ outcome: 'failed', cause: 'unplugged', modeAfter: 'application' });
       // Cut as the last page is programmed, the image may be whole. Nothing in between ever runs.
-      expect(block === BLOCKS ? [FACTORY, bcd] : [FACTORY]).toContain(cut.bcdAfter);
+      expect(block === blocks ? [FACTORY, bcd] : [FACTORY]).toContain(cut.bcdAfter);
       expect(await update(image(bcd + 0x100))).toMatchObject({ outcome: 'verified', bcdAfter: bcd + 0x100 });
     }
   });

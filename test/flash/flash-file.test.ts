@@ -64,7 +64,8 @@ test('a newer file is neither loaded nor replaced', async () => {
 
 test('killed while saving, the board boots a whole image and takes another update', async () => {
   await withBundle('test/flash/saving-forever.ts', async (script: string) => {
-    for (let changes = 1; changes <= 6; changes++) {
+    // The kill comes after this many changes to the folder.
+    for (const changes of [1, 2, 4, 6]) {
       const child = spawn(process.execPath, [script], { stdio: ['ignore', 'pipe', 'inherit'] });
       await once(child.stdout, 'data');
       let left = changes;

@@ -10,9 +10,10 @@ import { inspectionText } from '../../src-main/inspector/text';
 import { logged } from '../../src-main/inspector/transfers';
 import { draw } from '../../src-renderer/screens/inspector/layout';
 import { scratchFolder } from '../support/files';
-import { virtualDevice } from '../support/virtual-device';
+import { boardWith, virtualDevice } from '../support/virtual-device';
 
 const multi = await readDescriptors((await virtualDevice('multi')).port);
+const fourMixes = await readDescriptors((await virtualDevice(boardWith('multi', { mixes: 4 }))).port);
 const class1 = await readDescriptors((await virtualDevice('stereo', { speed: 'full' })).port);
 
 function fieldsOf(device: any, title: string) {
@@ -71,6 +72,7 @@ test.each([
     'GET RANGE | feature unit 10: volume, master | -127 dB to 0 dB by 1 dB',
   ],
   [multi, '21010a01003c0200', '0080', 'SET CUR | mixer unit 60: input 2 in mix 3 | off'],
+  [fourMixes, '21010a01003c0200', '0080', 'SET CUR | mixer unit 60: input 2 in mix 3 | off'],
   [class1, '2201000101000300', '80bb00', 'SET CUR | endpoint 0x01: rate | 48000 Hz'],
   [null, 'a1010001000a0100', '', 'Class 0x01 | interface 0 | '],
 ])('transfer %# is put into words', (device, setup, data, words) => {

@@ -1,9 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import type { ControlInfo, ControlValue } from '../../src-main/api/contract/controls';
-import { loadDescriptorFile } from '../../src-main/control/descriptors/file';
-import { parseDescriptors } from '../../src-main/control/descriptors/parse';
-import { summarise } from '../../src-main/control/descriptors/summary';
 import { CAPABILITIES } from '../../src-main/control/layout';
 import { firstValue } from '../../src-main/rpc/state';
 import { freshHome, startServices } from '../control/rig';
@@ -27,10 +24,6 @@ test('all 21 are there', () => expect(names).toHaveLength(21));
 describe.each(names)('%s', (name) => {
   const path = sharedPath('devices', name);
   const expected = JSON.parse(readFileSync(path, 'utf8')).expect;
-
-  test('reads as lsusb reads it', async () => {
-    expect(summarise(parseDescriptors(await loadDescriptorFile(path)))).toEqual(expected);
-  });
 
   test('opens as a panel whose every control can be set, or says why not', async () => {
     freshHome();

@@ -1,11 +1,8 @@
 import { Class2Request } from '../../../src-device/protocol/audio-class';
 import { readUnsigned } from '../../../src-device/protocol/bytes';
-import { decodeDfuFunction, DfuAttribute } from '../../../src-device/protocol/dfu';
-import { DescriptorType } from '../../../src-device/protocol/usb';
 import {
   Entity,
   type Generation,
-  MAX_MIXES,
   MeterBlock,
   MIXER_MAP_ALL_MIXES,
   MIXER_MAP_SELECTOR_2011,
@@ -13,7 +10,8 @@ import {
 } from '../../../src-device/protocol/xmos';
 import type { Channel, Layout } from '../../api/contract/controls';
 import type { ControlSpec } from '../control';
-import type { AudioEntity, ParsedDevice } from '../descriptors/model';
+import type { AudioEntity } from '../descriptors/model';
+import { nodeStride } from '../descriptors/node-stride';
 import type { Address } from '../requests';
 import { kindOf } from '../usb-errors';
 import { channelName, type FunctionContext, numbers, once } from './context';
@@ -21,8 +19,6 @@ import { channelName, type FunctionContext, numbers, once } from './context';
 const METER_FULL_SCALE = 0xffff;
 /** iChannelNames of the two input terminals in the 2011 firmware. */
 const NAMES_2011 = [15, 33];
-/** The feedback endpoint moved here in lib_xua 5.2, when the node stride became the number of mixes. */
-const FEEDBACK_ENDPOINT_5_2 = 0x82;
 
 export type Channels = Pick<Layout, 'playback' | 'inputs' | 'mixes' | 'outputs' | 'captures' | 'mixerInputs'>;
 
@@ -52,20 +48,6 @@ function hasReferenceWiring({ topology }: FunctionContext): boolean {
     wired(Entity.mixerInputMap, 'extensionUnit', usb, sockets) &&
     wired(Entity.mixer, 'mixerUnit', Entity.mixerInputMap)
   );
-}
-
-function detachesItself({ dfu }: ParsedDevice): boolean {
-  const functional = dfu?.extra.find(({ type }) => type === DescriptorType.dfuFunctional);
-  return (
-    functional !== undefined &&
-    (decodeDfuFunction(functional.bytes).attributes & DfuAttribute.willDetach) !== 0
-  );
-}
-
-function nodeStride(device: ParsedDevice, mixes: number): number {
-  const feedback = device.streams.find(({ direction }) => direction === 'out')?.feedbackEndpoint ?? null;
-  const since52 = feedback === null ? detachesItself(device) : feedback === FEEDBACK_ENDPOINT_5_2;
-  return since52 ? mixes : MAX_MIXES;
 }
 
 function channelsOf(context: FunctionContext): Channels {

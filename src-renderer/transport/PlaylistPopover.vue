@@ -122,7 +122,7 @@ function destinationOf({ channels }: Track): string {
 
 <style scoped>
 .now.now {
-  flex: 0 1 auto;
+  flex: 0 20 auto;
   min-width: 7rem;
   max-width: 19rem;
   color: var(--text);

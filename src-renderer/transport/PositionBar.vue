@@ -104,7 +104,7 @@ useShortcut({ keys: ['L'], label: 'Loop: set A, set B, clear', group: 'Transport
 }
 @container frame (width < 72rem) {
   .position {
-    flex-basis: 12rem;
+    flex-basis: 13.5rem;
   }
 }
 .rail,

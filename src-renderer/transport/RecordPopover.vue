@@ -16,7 +16,7 @@ import { shell } from '../shell';
 import { useNoticeStore } from '../stores/notices';
 import { formatRate } from '../units/numbers';
 import BarPopover from './BarPopover.vue';
-import { pairOptions } from './speaker-options';
+import { pairOptions } from './pair-options';
 import { formatTime } from './time';
 
 const ALL = 0;
@@ -35,7 +35,7 @@ const tap = computed(() => taps.value.find(({ id }) => id === tapId.value) ?? ta
 const names = computed(() => tap.value?.channels ?? []);
 const pair = computed(() => (chosenPair.value <= names.value.length ? chosenPair.value : 1));
 const channelOptions = computed(() => [
-  ...pairOptions(names.value),
+  ...pairOptions(tap.value?.id ?? '', names.value),
   ...(names.value.length > 2 || pair.value === ALL
     ? [{ value: ALL, label: `All ${names.value.length}` }]
     : []),

@@ -17,7 +17,8 @@ import { attempt } from '../composables/attempt';
 import { useDeviceStore } from '../stores/device';
 import { formatRate } from '../units/numbers';
 import BarPopover from './BarPopover.vue';
-import { outputOfDevice, pairOptions } from './speaker-options';
+import { outputOfDevice } from './output-of-device';
+import { pairOptions } from './pair-options';
 import { useTransportStore } from './store';
 
 const BUFFERS = [20, 50, 100, 200].map((value) => ({ value, label: `${value} ms` }));
@@ -42,7 +43,7 @@ const outputs = computed(
 const nameOf = (name: string): string => (Object.hasOwn(SPECIAL, name) ? SPECIAL[name] : name);
 
 const sources = computed((): Option<number | 'direct'>[] => [
-  ...pairOptions(transport.speakers?.outputs ?? [], 'Outputs of the virtual board'),
+  ...pairOptions('out', transport.speakers?.outputs ?? [], 'Outputs of the virtual board'),
   { value: 'direct', label: 'The file itself', group: 'Without the virtual board' },
 ]);
 const source = computed(() =>

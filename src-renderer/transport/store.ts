@@ -20,7 +20,7 @@ const AUDIO_EXTENSIONS = [
   'oga',
   'opus',
 ];
-const FILTERS = [
+export const AUDIO_FILTERS = [
   { name: 'Audio', extensions: AUDIO_EXTENSIONS },
   { name: 'All files', extensions: ['*'] },
 ];
@@ -48,7 +48,7 @@ export const useTransportStore = defineStore('transport', () => {
     playing,
     load,
     choose: (how: 'open' | 'add') =>
-      load(how, shell.chooseFiles({ title: 'Open audio files', filters: FILTERS, multiple: true })),
+      load(how, shell.chooseFiles({ title: 'Open audio files', filters: AUDIO_FILTERS, multiple: true })),
     toggle: () => attempt(playing.value ? calls.pause() : calls.play()),
     /** Round the end of the playlist. */
     skip: (by: number) => {

@@ -25,6 +25,13 @@ test('the speakers are the board’s clock: it runs only as far as they have tak
   expect(Math.abs(boardMs - (speakers.last.samples.length - samples) / 96)).toBeLessThan(1);
 });
 
+test('the queue is long for a second, and then as short as was chosen', async () => {
+  const { speakers } = await playing();
+  const queuedMs = () => 5 * (1 + speakers.last.output['sent'] - speakers.last.output['taken']);
+  expect(queuedMs()).toBe(60);
+  await until(() => queuedMs() === 20);
+});
+
 test('each dropout is counted and lengthens the queue, and at last the device’s own buffer', async () => {
   const { transport, pacer, speakers } = await playing();
   const lengths = [pacer.speakers.open?.bufferMs];

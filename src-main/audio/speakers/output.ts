@@ -22,6 +22,8 @@ export interface OutputLink {
 export const MAX_BUFFER_MS = 250;
 /** Sound servers lose the start and the end of a stream, so silence goes there. */
 const LEAD_MS = 120;
+const WARM_UP_MS = 1000;
+const WARM_UP_BUFFER_MS = 60;
 const WATCH_MS = 500;
 const MAX_IDLE_WATCHES = 8;
 
@@ -37,6 +39,7 @@ export class AudioOutput {
   closed = false;
   private readonly chunks: { samples: Int32Array; bytes: Uint8Array }[];
   private depth = 0;
+  private warmUpEnd = 0;
   private sent = 0;
   private taken = 0;
   private readonly watchdog: NodeJS.Timeout;
@@ -75,7 +78,14 @@ export class AudioOutput {
   }
 
   get hungry(): boolean {
-    return !this.closed && this.sent - this.taken < this.depth;
+    const queued = this.sent - this.taken;
+    const warmingUp = this.sent < this.warmUpEnd && (queued + 1) * this.chunkMs < WARM_UP_BUFFER_MS;
+    return !this.closed && (queued < this.depth || warmingUp);
+  }
+
+  /** Lengthens the queue for a moment, since a new source's code is not compiled yet and runs slowly. */
+  warmUp(): void {
+    if (this.kind !== 'none') this.warmUpEnd = this.sent + WARM_UP_MS / this.chunkMs;
   }
 
   /** Fill it, then `send` it. */

@@ -157,6 +157,7 @@ export class Speakers {
     const { output, source } = this;
     this.filler = output && source && new ChunkFiller(source, output.format, start);
     if (this.filler && output?.sounding) this.owesSilence = true;
+    if (this.filler) output?.warmUp();
     this.describe();
     if (output) this.pump(output);
   }

@@ -115,8 +115,8 @@ canvas {
   display: grid;
   flex: none;
   align-content: start;
-  gap: 0.25rem;
-  width: 9rem;
+  gap: 0.5rem;
+  width: 8.5rem;
 }
 .aside {
   display: block;

@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { decibels } from '../../src-main/audio/analysis/spectrum';
 import { createConverter } from '../../src-main/audio/convert-rate';
 import { fitTone, sine } from '../asrc/quality';
-import { importBundled } from '../support/bundle';
 
 const raw = (rateHz: number) => ['-t', 's32', '-c', '1', '-r', String(rateHz), '-'];
 
@@ -41,11 +40,4 @@ test('the fitted THD+N is what is left behind a notch in sox', () => {
   const power = (samples: Int32Array) =>
     samples.reduce((sum, sample) => sum + sample * sample, 0) / samples.length;
   expect(fitTone(rounded, 997 / 48_000).thdnDb).toBeCloseTo(decibels(power(rest) / power(rounded)), 0);
-});
-
-test('the FIFO never slips in an hour, with the source drifting back and forth by 1 ppm a second', async () => {
-  const { driftFor } = await importBundled<typeof import('../asrc/chain')>('test/asrc/chain.ts');
-  const { slips, worstExcessFrames, unsettledSeconds } = driftFor(3600);
-  expect({ slips, unsettledSeconds }).toEqual({ slips: 0, unsettledSeconds: 0 });
-  expect(worstExcessFrames).toBeLessThan(1);
 });

@@ -1,8 +1,8 @@
 import type { AudioFile } from '../files/audio-file';
 import { openAudioFile } from '../files/open';
-import { matchSignals, NO_RESIDUAL_DB } from './match';
+import { matchSignals } from './match';
+import { levelOf, NO_RESIDUAL_DB } from './levels';
 import { BLOCK_FRAMES, signalOf } from './signal';
-import { decibels } from './spectrum';
 
 /** B against A. The figures are null if just one of them is silent. */
 export interface Comparison {
@@ -69,7 +69,7 @@ async function compareOpen(
   if (!match.related) notes.push('No delay makes them alike, so they were compared as they lie.');
   return {
     ...same,
-    gainDb: rounded(decibels(match.gain ** 2), 5),
+    gainDb: rounded(levelOf(match.gain), 5),
     delayFrames: rounded(match.delayFrames, 5),
     residualDb: rounded(match.residualDb, 2),
     inverted: match.inverted,

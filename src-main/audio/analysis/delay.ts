@@ -4,7 +4,7 @@ import { BLOCK_FRAMES, dot, type Signal } from './signal';
 import { powerOfTwoFrom } from './spectrum';
 
 /** How much of each signal is searched for a match, from its first sound on. */
-export const SEARCH_FRAMES = 2 ** 19;
+const SEARCH_FRAMES = 2 ** 19;
 /** The first sound is the first sample within 30 dB of the peak. */
 const ONSET = 10 ** (-30 / 20);
 /** Signals that correlate less than this are not the same recording. */
@@ -34,16 +34,20 @@ export async function peaksOf(signal: Signal): Promise<number[]> {
   return peaks;
 }
 
-async function fromOnset(signal: Signal, channel: number, peak: number): Promise<[number, Float64Array]> {
+async function onsetOf(signal: Signal, channel: number, peak: number): Promise<number> {
   let onset = 0;
   for (let found = -1; found < 0 && onset < signal.frames; onset += found < 0 ? BLOCK_FRAMES : found)
     found = (await signal.read(onset, BLOCK_FRAMES))[channel].findIndex((x) => Math.abs(x) >= ONSET * peak);
+  return onset;
+}
+
+async function searchedPart(signal: Signal, channel: number, onset: number): Promise<Float64Array> {
   const samples = new Float64Array(Math.max(0, Math.min(SEARCH_FRAMES, signal.frames - onset)));
   for (let at = 0; at < samples.length; at += BLOCK_FRAMES)
     samples.set((await signal.read(onset + at, Math.min(BLOCK_FRAMES, samples.length - at)))[channel], at);
   // DC would match at any lag.
   const mean = samples.length > REACH_FRAMES ? samples.reduce((sum, x) => sum + x, 0) / samples.length : 0;
-  return [onset, samples.map((sample) => sample - mean)];
+  return samples.map((sample) => sample - mean);
 }
 
 /** Gives the sum of a[n] · b[n + lag]. */
@@ -67,15 +71,15 @@ function correlate(a: Float64Array, b: Float64Array): (lag: number) => number {
 }
 
 /** The lag of the strongest match. Each crest is fitted with a cosine, since its top may lie between lags. */
-function strongestLag(a: Float64Array, b: Float64Array): { lag: number; height: number } {
+function strongestLag(a: Float64Array, b: Float64Array, maxLag: number): { lag: number; height: number } {
   const at = correlate(a, b);
   let best = { lag: 0, height: 0 };
   let bestScore = 0;
-  for (let lag = 1 - a.length; lag < b.length; lag++) {
+  for (let lag = Math.max(-maxLag, 1 - a.length); lag <= Math.min(maxLag, b.length - 1); lag++) {
     const centre = at(lag);
     if (Math.abs(centre) < bestScore / 2) continue;
     const [before, after] = [at(lag - 1) / centre, at(lag + 1) / centre];
-    if (!(before <= 1 && after <= 1)) continue;
+    if (!(Math.abs(before) <= 1 && Math.abs(after) <= 1)) continue;
     const turn = Math.acos(Math.max(-0.99, (before + after) / 2));
     const phase = turn > 0 ? Math.atan((after - before) / (2 * Math.sin(turn))) : 0;
     const height = centre / Math.cos(phase);
@@ -113,16 +117,21 @@ export function overlapOf([a, b]: [Signal, Signal], delayFrames: number): [from:
   return [Math.max(0, -whole), Math.min(a.frames, b.frames - whole)];
 }
 
-/** Null if the two do not match at any delay. It is found on the channel that is loudest in both. */
+/**
+ * Null if the two do not match at any delay. It is found on the channel that is loudest in both. `withinFrames`
+ * is for signals that are known to be nearly aligned: music that repeats could otherwise match a bar late.
+ */
 export async function findDelay(
   [a, b]: [Signal, Signal],
   [peaksA, peaksB]: [number[], number[]],
+  withinFrames = Infinity,
 ): Promise<Delay | null> {
   const products = peaksA.map((peak, channel) => peak * peaksB[channel]);
   const channel = products.indexOf(Math.max(...products));
-  const [onsetA, headA] = await fromOnset(a, channel, peaksA[channel]);
-  const [onsetB, headB] = await fromOnset(b, channel, peaksB[channel]);
-  const { lag, height } = strongestLag(headA, headB);
+  const onsetA = await onsetOf(a, channel, peaksA[channel]);
+  const onsetB = withinFrames < Infinity ? onsetA : await onsetOf(b, channel, peaksB[channel]);
+  const [headA, headB] = [await searchedPart(a, channel, onsetA), await searchedPart(b, channel, onsetB)];
+  const { lag, height } = strongestLag(headA, headB, withinFrames);
   const wholeLag = Math.round(lag);
   const sharedA = headA.subarray(Math.max(0, -wholeLag), headB.length - wholeLag);
   const sharedB = headB.subarray(Math.max(0, wholeLag), headA.length + wholeLag);

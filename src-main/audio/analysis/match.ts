@@ -1,10 +1,9 @@
 import { type Delay, findDelay, overlapOf, peaksOf } from './delay';
+import { NO_RESIDUAL_DB } from './levels';
 import { alignedBlocks, type BlockPair, REACH_FRAMES } from './shift';
 import { dot, type Signal } from './signal';
 import { decibels } from './spectrum';
 
-/** The residual when nothing is left: JSON has no minus infinity. */
-export const NO_RESIDUAL_DB = -300;
 /** Less than the smallest sample has. The FFT leaves traces where there was nothing. */
 const SILENT_ENERGY = 0.25;
 

@@ -1,10 +1,10 @@
 <script setup lang="ts">
-import { Check, X } from '@lucide/vue';
 import { computed, useTemplateRef, watch } from 'vue';
 import UiCallout from '../../components/UiCallout.vue';
 import UiCard from '../../components/UiCard.vue';
 import DeviceGate from '../../device/DeviceGate.vue';
 import { useBoardStore } from '../../stores/board';
+import UiSteps from '../../components/UiSteps.vue';
 import CheckStep from './CheckStep.vue';
 import ChooseStep from './ChooseStep.vue';
 import ConfirmStep from './ConfirmStep.vue';
@@ -26,22 +26,11 @@ watch(reached, () => page.value?.focus(), { flush: 'post' });
   <DeviceGate v-if="board.benchOnly && !wizard.run" />
   <div v-else class="layout">
     <UiCard class="wizard">
-      <ol class="row stages" aria-label="Steps">
-        <li
-          v-for="(stage, index) in STAGES"
-          :key="stage"
-          class="row"
-          :class="{ passed: index < reached }"
-          :aria-current="index === reached ? 'step' : undefined"
-        >
-          <span class="mark numeric" aria-hidden="true">
-            <X v-if="stage === 'Progress' && wizard.run?.result?.outcome === 'failed'" />
-            <Check v-else-if="index < reached" />
-            <template v-else>{{ index + 1 }}</template>
-          </span>
-          {{ stage }}
-        </li>
-      </ol>
+      <UiSteps
+        :steps="STAGES"
+        :reached="reached"
+        :failed="wizard.run?.result?.outcome === 'failed' ? 'Progress' : undefined"
+      />
       <div ref="page" class="stack page" role="group" tabindex="-1" :aria-label="wizard.stage">
         <UiCallout v-if="wizard.error" tone="bad">{{ wizard.error }}</UiCallout>
         <ResultStep v-if="wizard.run?.result" :run="wizard.run" :result="wizard.run.result" />
@@ -62,44 +51,6 @@ watch(reached, () => page.value?.focus(), { flush: 'post' });
   grid-template-columns: minmax(0, 1fr) 19rem;
   gap: var(--gap);
   max-width: 80rem;
-}
-.stages {
-  margin: 0;
-  padding: 0.25rem 0 0.875rem;
-  border-bottom: 1px solid var(--line);
-  color: var(--muted);
-  list-style: none;
-}
-li:not(:last-child) {
-  flex: 1 1 auto;
-}
-li:not(:last-child)::after {
-  content: '';
-  flex: 1;
-  border-top: 1px solid var(--line-strong);
-}
-.mark {
-  display: grid;
-  flex: none;
-  place-items: center;
-  width: 1.5rem;
-  height: 1.5rem;
-  border: 1px solid var(--line-strong);
-  border-radius: 50%;
-  font-size: var(--text-small);
-}
-.passed .mark {
-  border-color: var(--accent);
-  color: var(--accent);
-}
-[aria-current] {
-  color: var(--text);
-  font-weight: 600;
-}
-[aria-current] .mark {
-  border-color: var(--accent);
-  background: var(--accent);
-  color: var(--on-solid);
 }
 .page {
   flex: 1;

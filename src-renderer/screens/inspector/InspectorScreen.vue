@@ -19,7 +19,7 @@ import { useBoardStore } from '../../stores/board';
 import { useDeviceStore } from '../../stores/device';
 import DescriptorView from './DescriptorView.vue';
 import PasteDialog from './PasteDialog.vue';
-import { saveAs } from './save-as';
+import { saveAs } from '../../composables/save-as';
 import TopologyView from './TopologyView.vue';
 import TransferLog from './TransferLog.vue';
 

@@ -10,7 +10,7 @@ import { useApi, useTopic } from '../../composables/api';
 import { attempt } from '../../composables/attempt';
 import { useDeviceStore } from '../../stores/device';
 import { spaced } from './hex';
-import { saveAs } from './save-as';
+import { saveAs } from '../../composables/save-as';
 
 const MAX_ROWS = 300;
 const clock = new Intl.DateTimeFormat('en-GB', {

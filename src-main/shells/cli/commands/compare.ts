@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import type { Comparison } from '../../../audio/analysis/compare';
+import { NO_RESIDUAL_DB } from '../../../audio/analysis/levels';
 import { jsonOption } from '../options';
 import { printResult, say, showProgress, table } from '../output';
 
 const signed = (value: number, digits: number): string => (value > 0 ? '+' : '') + value.toFixed(digits);
 
-function describe(comparison: Comparison, noResidualDb: number): string {
+function describe(comparison: Comparison): string {
   const { identical, gainDb, delayFrames, residualDb, inverted, rateHz } = comparison;
   if (identical) return 'Identical: every sample is the same.';
   if (gainDb === null || delayFrames === null || residualDb === null) return 'Not identical.';
@@ -13,7 +14,7 @@ function describe(comparison: Comparison, noResidualDb: number): string {
   return `Not identical. B against A:\n${table([
     ['Level', `${signed(gainDb, 3)} dB${inverted ? ', with the polarity inverted' : ''}`],
     ['Delay', `${frames} frames (${signed((1000 * delayFrames) / rateHz, 3)} ms)`],
-    ['Residual', residualDb <= noResidualDb ? 'none' : `${signed(residualDb, 1)} dB`],
+    ['Residual', residualDb <= NO_RESIDUAL_DB ? 'none' : `${signed(residualDb, 1)} dB`],
   ])}`;
 }
 
@@ -25,13 +26,10 @@ export default function addCompare(program: Command): void {
     .argument('<b>', 'audio file')
     .addOption(jsonOption())
     .action(async (a: string, b: string, options: { json?: boolean }) => {
-      const [{ compareFiles }, { NO_RESIDUAL_DB }] = await Promise.all([
-        import('../../../audio/analysis/compare'),
-        import('../../../audio/analysis/match'),
-      ]);
+      const { compareFiles } = await import('../../../audio/analysis/compare');
       showProgress('Reading');
       const comparison = await compareFiles(a, b, (fraction) => showProgress('Comparing', fraction));
       comparison.notes.forEach((note) => say(note));
-      printResult(options, comparison, () => describe(comparison, NO_RESIDUAL_DB));
+      printResult(options, comparison, describe);
     });
 }

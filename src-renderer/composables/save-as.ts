@@ -1,6 +1,6 @@
-import { attempt } from '../../composables/attempt';
-import { shell } from '../../shell';
-import { useNoticeStore } from '../../stores/notices';
+import { attempt } from './attempt';
+import { shell } from '../shell';
+import { useNoticeStore } from '../stores/notices';
 
 /** Asks where, writes, and says where the file went. */
 export async function saveAs(

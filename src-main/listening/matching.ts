@@ -1,0 +1,172 @@
+import { randomUUID } from 'node:crypto';
+import type { Track, Tracks } from '../api/contract/audition';
+import { MIN_LOOP_SECONDS } from '../api/contract/listening';
+import { findDelay, peaksOf } from '../audio/analysis/delay';
+import { type Match, matchOver, usableOverlap } from '../audio/analysis/match';
+import { resample, RESAMPLED_GAIN } from '../audio/analysis/resample';
+import { gainOf, levelOf } from '../audio/analysis/levels';
+import { alignedBlocks } from '../audio/analysis/shift';
+import { type Signal, signalOf } from '../audio/analysis/signal';
+import { type Clip, memoryFile } from '../audio/files/memory-file';
+import { SubslotError } from '../errors';
+import type { Pair } from './record';
+import type { Rendered } from './render-condition';
+
+const FULL_SCALE = 2 ** 31;
+/** A smaller correction is left out, so that the samples stay as the board made them. */
+const LEAST_CORRECTION_DB = 0.0005;
+/** Where peaks are put, if matching would take them past full scale. */
+const CEILING_DB = -0.1;
+/** Something unlike the other is raised by no more than this: it may be all noise. */
+const MAX_UNRELATED_RAISE_DB = 20;
+/** The raised difference stays this far under the signal. */
+const RAISED_BELOW_DB = 24;
+const NOTHING_BELOW_DB = 240;
+
+export interface Cut {
+  /** In A's clip. */
+  fromSeconds: number;
+  seconds: number;
+  /** How far apart the two can be. */
+  withinSeconds: number;
+}
+
+export interface Matched {
+  tracks: Tracks;
+  measured: Omit<Pair, 'title' | 'a' | 'b' | 'startSeconds'>;
+  /** For A and for B. */
+  corrections: { gainDb: number; speedPpm: number }[];
+  /** The frame of A's clip that the tracks begin at. */
+  firstFrame: number;
+  raisedByDb: number | null;
+}
+
+function peakOf({ samples, gain }: Track): number {
+  let peak = 0;
+  for (let at = 0; at < samples.length; at++) peak = Math.max(peak, Math.abs(samples[at]));
+  return (peak * gain) / FULL_SCALE;
+}
+
+function rmsOf({ samples, gain }: Track): number {
+  let energy = 0;
+  for (let at = 0; at < samples.length; at++) energy += samples[at] * samples[at];
+  return (Math.sqrt(energy / samples.length) * gain) / FULL_SCALE;
+}
+
+/** One rate and one speed. `gain` restores the level. */
+function inOneFormat(pair: Rendered[]): { clip: Clip; gain: number; speedPpm: number }[] {
+  const rateHz = Math.max(...pair.map(({ clip }) => clip.rateHz));
+  return pair.map(({ clip, speedPpm: own }) => {
+    const speedPpm = pair[0].speedPpm === pair[1].speedPpm ? 0 : own;
+    if (speedPpm === 0 && clip.rateHz === rateHz) return { clip, gain: 1, speedPpm };
+    const slowed = { ...clip, rateHz: clip.rateHz / (1 + speedPpm / 1e6) };
+    return { clip: resample(slowed, rateHz), gain: 1 / RESAMPLED_GAIN, speedPpm };
+  });
+}
+
+/** B less A on A's scale, with the fraction of a frame and the polarity matched too, and without DC. */
+async function differenceOf(signals: [Signal, Signal], match: Match, from: number): Promise<Float32Array> {
+  const samples = new Float32Array(new SharedArrayBuffer(8 * match.frames));
+  const scale = (match.inverted ? -1 : 1) / match.gain;
+  const sums = [0, 0];
+  let at = 0;
+  for await (const [a, b] of alignedBlocks(signals, match.delayFrames, from, from + match.frames)) {
+    for (let frame = 0; frame < a[0].length; frame++)
+      for (let side = 0; side < 2; side++)
+        sums[side] += samples[at++] = scale * b[side][frame] - a[side][frame];
+  }
+  for (at = 0; at < samples.length; at++) samples[at] -= sums[at % 2] / match.frames;
+  return samples;
+}
+
+function silence(silent: boolean[]): SubslotError {
+  const which = silent.includes(false) ? `${silent[0] ? 'A' : 'B'} is` : 'A and B are';
+  return new SubslotError(
+    `${which} silent in this excerpt; choose another part, or less attenuation.`,
+    'range',
+  );
+}
+
+/**
+ * Brings two renders to one rate, aligns them, and cuts the same seconds from both. The quieter is raised to the
+ * louder, as an ideal amplifier after the DAC would: lowering the louder would bury it in the same rounding.
+ */
+export async function matchPair(
+  pair: Rendered[],
+  { fromSeconds, seconds, withinSeconds }: Cut,
+): Promise<Matched> {
+  const sides = inOneFormat(pair);
+  const { rateHz } = sides[0].clip;
+  const signals = sides.map(({ clip }) => signalOf(memoryFile(clip), 2)) as [Signal, Signal];
+  const peaks: [number[], number[]] = [await peaksOf(signals[0]), await peaksOf(signals[1])];
+  const silent = peaks.map((each) => Math.max(...each) === 0);
+  if (silent.includes(true)) throw silence(silent);
+
+  const delay = await findDelay(signals, peaks, Math.ceil(withinSeconds * rateHz));
+  const overlap = usableOverlap(signals, delay?.frames ?? 0);
+  const from = Math.max(overlap[0], Math.round(fromSeconds * rateHz));
+  const frames = Math.min(overlap[1] - from, Math.round(seconds * rateHz));
+  if (frames < MIN_LOOP_SECONDS * rateHz)
+    throw new SubslotError(
+      'Once aligned, A and B hardly overlap in this excerpt; choose another part.',
+      'range',
+    );
+  const match = await matchOver(signals, delay, [from, from + frames]);
+  if ('silent' in match) throw silence(match.silent);
+
+  const apartDb = levelOf((match.gain * sides[1].gain) / sides[0].gain);
+  if (!match.related && Math.abs(apartDb) > MAX_UNRELATED_RAISE_DB) {
+    throw new SubslotError(
+      `${apartDb < 0 ? 'B' : 'A'} is ${Math.abs(apartDb).toFixed(0)} dB quieter and nothing like the other, so matching it could raise loud noise; use less attenuation.`,
+      'range',
+    );
+  }
+  const gainsDb = [apartDb, -apartDb].map((raiseDb) => (raiseDb >= LEAST_CORRECTION_DB ? raiseDb : 0));
+  const [A, B] = sides.map(({ clip, gain }, side): Track => {
+    const first = from + side * Math.round(match.delayFrames);
+    const samples = new Int32Array(new SharedArrayBuffer(8 * frames));
+    samples.set(clip.samples.subarray(2 * first, 2 * (first + frames)));
+    return { samples, gain: gain * gainOf(gainsDb[side]) };
+  });
+  const peak = Math.max(peakOf(A), peakOf(B));
+  const headroomDb = peak > 1 ? CEILING_DB - levelOf(peak) : 0;
+  for (const track of [A, B]) track.gain *= gainOf(headroomDb);
+
+  const difference = { samples: await differenceOf(signals, match, from), gain: A.gain };
+  const roomDb = levelOf(peakOf(A) / peakOf(difference));
+  difference.gain /= Math.max(1, peakOf(difference));
+  const belowDb = levelOf(rmsOf(A) / rmsOf(difference));
+  // What is left of equal signals is the rounding of this arithmetic.
+  const raisedByDb =
+    belowDb > NOTHING_BELOW_DB ? null : Math.max(0, Math.floor(Math.min(roomDb, belowDb - RAISED_BELOW_DB)));
+  const raised = { ...difference, gain: difference.gain * gainOf(raisedByDb ?? 0) };
+
+  const { related, inverted, delayFrames, residualDb } = match;
+  const identical = A.gain === B.gain && Buffer.from(A.samples.buffer).equals(Buffer.from(B.samples.buffer));
+  return {
+    tracks: { id: randomUUID(), rateHz, frames, byName: { A, B, difference, raised } },
+    measured: {
+      rateHz,
+      seconds: frames / rateHz,
+      identical,
+      related,
+      inverted,
+      delayFrames,
+      headroomDb,
+      residualDb,
+    },
+    corrections: sides.map(({ speedPpm }, side) => ({ gainDb: gainsDb[side], speedPpm })),
+    firstFrame: from,
+    raisedByDb,
+  };
+}
+
+/** The peak of each of so many columns, where 1 is the highest. */
+export function outlineOf({ samples }: Track, columns: number): number[] {
+  const peaks = Array.from({ length: columns }, (_, column) => {
+    const [from, to] = [column, column + 1].map((edge) => Math.floor((edge * samples.length) / columns));
+    return peakOf({ samples: samples.subarray(from, to), gain: 1 });
+  });
+  const highest = Math.max(...peaks);
+  return peaks.map((peak) => Number((peak / highest).toFixed(2)));
+}

@@ -1,0 +1,81 @@
+import type { Tracks } from '../api/contract/audition';
+import type { PairView, Setup } from '../api/contract/listening';
+import { messageOf, SubslotError } from '../errors';
+import { type Excerpt, readExcerpt } from './excerpt';
+import { matchPair, outlineOf } from './matching';
+import type { Pair } from './record';
+import { renderCondition, type Rendered } from './render-condition';
+import { chainText, correctionsOf } from './wording';
+
+/** Rendered either side of the excerpt, so that it can be aligned. Two files may start well apart. */
+const MARGIN_SECONDS = { oneFile: 0.1, twoFiles: 3 };
+const OUTLINE_COLUMNS = 240;
+/** The parts of the progress bar. Matching takes the rest. */
+const [READING, RENDERING] = [0.1, 0.3];
+
+export interface Prepared {
+  pair: Pair;
+  view: PairView;
+  tracks: Tracks;
+}
+
+export type OnProgress = (step: string, fraction: number) => void;
+
+/** Seconds of work without a pause: run it in a worker. */
+export async function prepare(setup: Setup, onProgress: OnProgress): Promise<Prepared> {
+  const { title, startSeconds: start, seconds } = setup;
+  const conditions = [setup.a, setup.b];
+  const oneFile = setup.a.path === setup.b.path;
+  const margin = MARGIN_SECONDS[oneFile ? 'oneFile' : 'twoFiles'];
+  const stretch = { from: Math.max(0, start - margin), start, to: start + seconds + margin };
+  onProgress('Reading', 0);
+  const first = await readExcerpt(setup.a.path, stretch);
+  const excerpts: Excerpt[] = [first, oneFile ? first : await readExcerpt(setup.b.path, stretch)];
+
+  const rendered: Rendered[] = [];
+  for (const [index, side] of ['A', 'B'].entries()) {
+    const report = (fraction: number): void =>
+      onProgress(`Playing ${side} through its board`, READING + RENDERING * (index + fraction));
+    report(0);
+    rendered.push(
+      await renderCondition(excerpts[index], conditions[index].chain, report).catch((error: unknown) => {
+        throw new SubslotError(`Condition ${side}: ${inPanelWords(messageOf(error))}`, 'range');
+      }),
+    );
+  }
+
+  onProgress('Matching level and time', READING + 2 * RENDERING);
+  const matched = await matchPair(rendered, {
+    fromSeconds: start - stretch.from,
+    seconds,
+    withinSeconds: oneFile ? margin : Infinity,
+  });
+  const { tracks, measured, raisedByDb } = matched;
+  const [a, b] = conditions.map(({ chain }, index) => ({
+    ...{ file: excerpts[index].file, chain, rateHz: rendered[index].clip.rateHz },
+    ...matched.corrections[index],
+    notes: [...excerpts[index].notes, ...rendered[index].notes],
+  }));
+  const pair = { title, a, b, startSeconds: stretch.from + matched.firstFrame / tracks.rateHz, ...measured };
+  const view: PairView = {
+    ...{ title, raisedByDb, identical: pair.identical, seconds: pair.seconds },
+    conditions: [a, b].map((each, index) => ({
+      side: index === 0 ? 'A' : 'B',
+      file: each.file.name,
+      chain: chainText(each),
+      notes: each.notes,
+    })),
+    corrections: correctionsOf(pair),
+    outline: outlineOf(tracks.byName.A, OUTLINE_COLUMNS),
+  };
+  return { pair, view, tracks };
+}
+
+/** The remedies of `render` name its flags. */
+function inPanelWords(message: string): string {
+  return message
+    .replace('use --via', 'choose')
+    .replace('use --ppm', 'keep the offset')
+    .replace('add --asrc to convert it', 'choose the converter as its clock')
+    .replace('leave out --set', 'leave its gains and clock alone');
+}

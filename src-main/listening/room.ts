@@ -1,0 +1,189 @@
+import type { AppContext } from '../api/app-context';
+import type { TrackName } from '../api/contract/audition';
+import {
+  type Answer,
+  listeningContract,
+  type ListeningState,
+  type Plan,
+  type Setup,
+  type Sound,
+} from '../api/contract/listening';
+import { preferencesContract } from '../api/contract/preferences';
+import { speakersContract } from '../api/contract/speakers';
+import { messageOf, SubslotError, usageError } from '../errors';
+import type { Restriction } from '../rpc/serve';
+import { State } from '../rpc/state';
+import { Turns } from '../store/turns';
+import { Logbook } from './logbook';
+import { Player } from './player';
+import { prepareInWorker } from './preparation';
+import type { Prepared } from './prepare';
+import { otherThan } from './record';
+import { Trials } from './trials';
+import { reportOf } from './wording';
+
+export type RoomApp = Pick<AppContext, 'api' | 'engine' | 'notices' | 'restriction' | 'quitBlocker'>;
+type Stage = ListeningState['stage'];
+
+/** The theme, and the way to Web Audio, are left open: neither says anything of the signal. */
+const BLIND: NonNullable<Restriction> = {
+  contracts: [listeningContract.name, preferencesContract.name, speakersContract.name],
+  reason: 'A blind listening test is under way; finish or abandon it in the panel first.',
+};
+
+const SOUNDS: Record<'training' | Plan['method'], Sound[]> = {
+  training: ['A', 'B', 'difference', 'raised'],
+  abx: ['A', 'B', 'X'],
+  preference: ['X', 'Y'],
+};
+
+/** Takes a listening test through its stages, one request at a time. */
+export class Room {
+  readonly state = new State<ListeningState>({ stage: 'setup' });
+  readonly player: Player;
+  readonly logbook: Logbook;
+  private readonly turns = new Turns();
+  private preparing: AbortController | null = null;
+  private prepared: Prepared | null = null;
+  private trials: Trials | null = null;
+
+  constructor(
+    private readonly app: RoomApp,
+    private readonly draw: () => string,
+  ) {
+    this.player = new Player(app.engine, app.api);
+    this.logbook = new Logbook((message) => app.notices.post('warning', message));
+  }
+
+  refuseWhileBlind(): void {
+    if (this.trials) throw new SubslotError(BLIND.reason, 'restricted');
+  }
+
+  async prepare(setup: Setup): Promise<void> {
+    const preparing = new AbortController();
+    const onProgress = (step: string, fraction: number): void =>
+      this.state.set({ stage: 'preparing', step, fraction });
+    await this.turns.take(async () => {
+      await this.clear();
+      this.preparing = preparing;
+      onProgress('Starting', 0);
+    });
+    try {
+      const prepared = await prepareInWorker(setup, onProgress, preparing.signal);
+      await this.turns.take(() => (prepared && !preparing.signal.aborted ? this.enter(prepared) : undefined));
+    } catch (error) {
+      if (!preparing.signal.aborted) this.state.set({ stage: 'setup' });
+      throw error;
+    }
+  }
+
+  train(): Promise<void> {
+    return this.inStage(['result'], (prepared) => this.enter(prepared));
+  }
+
+  leave(): Promise<void> {
+    return this.turns.take(() => this.clear());
+  }
+
+  begin(plan: Plan): Promise<void> {
+    return this.inStage(['training'], async ({ pair, view }) => {
+      const { quitBlocker, restriction } = this.app;
+      if (quitBlocker.value)
+        throw new SubslotError(`${quitBlocker.value} Begin when that has ended.`, 'busy');
+      const output = await this.player.hold();
+      await this.player.pause();
+      this.trials = await Trials.begin(this.logbook, { plan, pair, output }, this.draw);
+      this.player.controls.update({ sound: 'X' });
+      restriction.set(BLIND);
+      this.state.set({ stage: 'trials', pair: view, plan, answered: 0 });
+    });
+  }
+
+  play(sound: Sound): Promise<void> {
+    return this.inStage(['training', 'trials'], () => {
+      const offered = SOUNDS[this.trials?.record.plan.method ?? 'training'];
+      if (!offered.includes(sound))
+        throw usageError(`${sound} cannot be heard now; play ${offered.join(', ')}.`);
+      return this.player.play(sound, this.trackOf(sound));
+    });
+  }
+
+  /** In turn, so that it cannot overtake a `play`. */
+  pause(): Promise<void> {
+    return this.turns.take(() => this.player.pause());
+  }
+
+  answer(trial: number, answer: Answer): Promise<void> {
+    return this.inTrials(async (trials, { view }) => {
+      const { player } = this;
+      await trials.answer(trial, answer, player.controls.value.levelDb, await player.output());
+      const { plan, status } = trials.record;
+      if (status === 'finished') return this.end(trials);
+      this.state.set({ stage: 'trials', pair: view, plan, answered: trial });
+      await player.follow('X', trials.x);
+    });
+  }
+
+  abandon(): Promise<void> {
+    return this.inTrials((trials) => this.giveUp(trials));
+  }
+
+  close(): Promise<void> {
+    return this.turns.take(async () => {
+      if (this.trials) await this.giveUp(this.trials);
+      await this.clear();
+    });
+  }
+
+  private trackOf(sound: Sound): TrackName {
+    const x = this.trials?.x ?? 'A';
+    return sound === 'X' ? x : sound === 'Y' ? otherThan(x) : sound;
+  }
+
+  private async enter(prepared: Prepared): Promise<void> {
+    this.prepared = prepared;
+    await this.player.load(prepared.tracks);
+    this.state.set({ stage: 'training', pair: prepared.view });
+    // Speakers that cannot be had say so themselves, and playing tries again.
+    this.player.hold().catch(() => {});
+  }
+
+  private async clear(): Promise<void> {
+    this.refuseWhileBlind();
+    this.preparing?.abort();
+    this.prepared = this.preparing = null;
+    await this.player.unload();
+    this.state.set({ stage: 'setup' });
+  }
+
+  /** The file already reads as abandoned, so a full disk need not keep the user in the test. */
+  private async giveUp(trials: Trials): Promise<void> {
+    await trials.abandon().catch((error: unknown) => this.app.notices.post('warning', messageOf(error)));
+    await this.end(trials);
+  }
+
+  private async end({ record }: Trials): Promise<void> {
+    await this.player.unload();
+    this.trials = null;
+    this.state.set({ stage: 'result', report: reportOf(record) });
+    this.app.restriction.set(null);
+  }
+
+  private inStage(stages: Stage[], work: (prepared: Prepared) => Promise<void>): Promise<void> {
+    return this.turns.take(() => {
+      const { stage } = this.state.value;
+      if (this.prepared && stages.includes(stage)) return work(this.prepared);
+      throw new SubslotError(
+        `The test is in its ${stage} stage; do that in ${stages.join(' or ')}.`,
+        'changed',
+      );
+    });
+  }
+
+  private inTrials(work: (trials: Trials, prepared: Prepared) => Promise<void>): Promise<void> {
+    return this.inStage(
+      ['trials'],
+      async (prepared) => void (this.trials && (await work(this.trials, prepared))),
+    );
+  }
+}

@@ -1,0 +1,109 @@
+import type { Facts, Report, Summary } from '../api/contract/listening';
+import { NO_RESIDUAL_DB } from '../audio/analysis/levels';
+import { outcomeOf } from './outcome';
+import type { ListeningRecord, Output, Pair, RecordedCondition } from './record';
+
+const WAYS = { usb: 'USB', analogue: 'Analogue in', spdif: 'S/PDIF in', adat: 'ADAT in' };
+const CLOCKS = { locked: 'clock locked', unlocked: 'clock unlocked', converted: 'through the converter' };
+
+function signed(value: number, digits?: number): string {
+  const text = digits === undefined ? String(Math.abs(value)) : Math.abs(value).toFixed(digits);
+  return Number(text) === 0 ? text : `${value < 0 ? '−' : '+'}${text}`;
+}
+
+export const rateText = (rateHz: number): string => `${rateHz / 1000} kHz`;
+
+export function chainText({ chain, rateHz }: RecordedCondition): string {
+  const { board, via, clock, ppm, mixDb, volumeDb, bits, dither } = chain;
+  return [
+    WAYS[via],
+    ppm !== 0 && `${signed(ppm)} ppm`,
+    (via === 'spdif' || via === 'adat') && CLOCKS[clock],
+    `board ${board} at ${rateText(rateHz)}`,
+    mixDb !== null && `mixer ${signed(mixDb)} dB`,
+    volumeDb !== 0 && `volume ${signed(volumeDb)} dB`,
+    `${bits} bits${bits === 24 ? '' : dither ? ' with dither' : ' without dither'}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+export function outputText({ kind, name, rateHz, channels, convertedFromHz }: Output): string {
+  if (kind === 'none') return 'No speakers: nothing was heard';
+  const format = `${rateText(rateHz)}, ${channels} channels, 32-bit ${kind === 'portaudio' ? 'integer' : 'float'}`;
+  const converted = convertedFromHz === null ? '' : `, converted from ${rateText(convertedFromHz)}`;
+  return `${kind === 'portaudio' ? `${name} through PortAudio` : name}: ${format}${converted}`;
+}
+
+function alignmentText({ related, delayFrames, rateHz }: Pair): string {
+  if (!related) return 'None: no delay makes them alike';
+  const whole = Math.round(delayFrames);
+  const left = Math.abs(delayFrames - whole).toFixed(2);
+  const rest = left === '0.00' ? '' : `, with ${left} of a frame left`;
+  if (whole === 0) return `0 frames${rest || ': they were aligned'}`;
+  const frames = Math.abs(whole);
+  const size = `${frames} frame${frames === 1 ? '' : 's'} (${((1000 * frames) / rateHz).toFixed(2)} ms)`;
+  return `B moved ${size} ${whole > 0 ? 'earlier' : 'later'}${rest}`;
+}
+
+export function correctionsOf(pair: Pair): Facts {
+  const sides = Object.entries({ A: pair.a, B: pair.b });
+  const listed = (describe: (condition: RecordedCondition) => string | false): string =>
+    sides.flatMap(([side, each]) => (describe(each) ? `${side} ${describe(each)}` : [])).join('; ');
+  const facts = {
+    Level:
+      listed(({ gainDb }) => gainDb !== 0 && `raised by ${gainDb.toFixed(3)} dB`) ||
+      '0.000 dB: they were equal',
+    Headroom:
+      pair.headroomDb !== 0 && `Both lowered by ${(-pair.headroomDb).toFixed(2)} dB, so that neither clips`,
+    Alignment: alignmentText(pair),
+    Speed: listed(({ speedPpm }) => speedPpm !== 0 && `resampled to undo ${signed(speedPpm)} ppm`),
+    Rate: listed(({ rateHz }) => rateHz !== pair.rateHz && `converted to ${rateText(pair.rateHz)}`),
+    Polarity: pair.inverted && 'B is inverted, and is left so',
+    Difference:
+      pair.residualDb <= NO_RESIDUAL_DB ? 'None' : `${signed(pair.residualDb, 1)} dB against the signal`,
+  };
+  return Object.fromEntries(Object.entries(facts).filter((fact): fact is [string, string] => !!fact[1]));
+}
+
+function conditionFacts(condition: RecordedCondition): Facts {
+  const { file, notes } = condition;
+  return {
+    File: file.name,
+    Format: file.format,
+    ...(file.sha256 && { 'SHA-256': file.sha256 }),
+    Chain: chainText(condition),
+    ...(notes.length > 0 && { Notes: notes.join(' ') }),
+  };
+}
+
+function testFacts({ pair, outputs, answers }: ListeningRecord): Facts {
+  const levels = answers.map(({ levelDb }) => levelDb);
+  const range = [...new Set([Math.min(...levels), Math.max(...levels)])].map((levelDb) => signed(levelDb));
+  return {
+    ...(pair.identical && { Signals: 'Bit-identical' }),
+    Excerpt: `${pair.seconds.toFixed(1)} s from ${pair.startSeconds.toFixed(1)} s`,
+    Output: outputs.map(outputText).join('; then '),
+    ...(levels.length > 0 && { 'Listening level': `${range.join(' to ')} dB` }),
+  };
+}
+
+export function summaryOf(record: ListeningRecord): Summary {
+  const { id, startedAt, pair, plan } = record;
+  const files = [...new Set([pair.a.file.name, pair.b.file.name])].join(' and ');
+  return { id, startedAt, title: pair.title, files, method: plan.method, outcome: outcomeOf(record) };
+}
+
+export function reportOf(record: ListeningRecord): Report {
+  const { pair } = record;
+  return {
+    ...summaryOf(record),
+    record,
+    sections: {
+      'Condition A': conditionFacts(pair.a),
+      'Condition B': conditionFacts(pair.b),
+      Corrections: correctionsOf(pair),
+      Playback: testFacts(record),
+    },
+  };
+}

@@ -1,0 +1,141 @@
+<script setup lang="ts">
+import { Minus, Pause, Play, Plus, Repeat } from '@lucide/vue';
+import { computed, ref } from 'vue';
+import { listeningContract, MIN_LEVEL_DB, type PairView } from '../../../src-main/api/contract/listening';
+import { speakersContract } from '../../../src-main/api/contract/speakers';
+import UiButton from '../../components/UiButton.vue';
+import UiCallout from '../../components/UiCallout.vue';
+import UiNumberField from '../../components/UiNumberField.vue';
+import { useApi, useTopic } from '../../composables/api';
+import { attempt } from '../../composables/attempt';
+import { formatRate } from '../../units/numbers';
+import ExcerptOutline from './ExcerptOutline.vue';
+import { useTestKeys } from './keys';
+import SoundPads, { type Pad } from './SoundPads.vue';
+import { useListeningStore } from './store';
+
+const { pair } = defineProps<{ pair: PairView; pads: Pad[] }>();
+
+const JUMP_SECONDS = 2;
+
+const { calls, topics } = useApi(listeningContract);
+const listening = useListeningStore();
+const playback = useTopic(topics.playback);
+const speakers = useTopic(useApi(speakersContract).topics.state);
+/** The start of a loop, while its end is still to be set. */
+const markSeconds = ref<number>();
+
+const playing = computed(() => playback.value?.playing ?? false);
+const seconds = computed(() => playback.value?.seconds ?? 0);
+const levelDb = computed(() => listening.controls?.levelDb ?? MIN_LEVEL_DB);
+const loop = computed(() => listening.controls?.loop ?? null);
+const open = computed(() => speakers.value?.open);
+const silence = computed(() => {
+  if (open.value && open.value.kind !== 'none') return null;
+  const remedy = 'Choose speakers in the bar at the foot of the setup page.';
+  return (
+    speakers.value?.problem ?? (open.value && `Nothing is heard, since no speakers are chosen. ${remedy}`)
+  );
+});
+
+const seek = (to: number): Promise<unknown> =>
+  attempt(calls.seek({ seconds: Math.max(loop.value?.fromSeconds ?? 0, to) }));
+const setLevel = (to: number): Promise<unknown> =>
+  attempt(calls.setLevel({ levelDb: Math.max(MIN_LEVEL_DB, Math.min(0, to)) }));
+const toggle = (): Promise<unknown> =>
+  attempt(playing.value ? calls.pause() : calls.play({ sound: listening.controls?.sound ?? 'A' }));
+
+function setLoop(one: number, other: number): void {
+  markSeconds.value = undefined;
+  void attempt(
+    calls.setLoop({ loop: { fromSeconds: Math.min(one, other), toSeconds: Math.max(one, other) } }),
+  );
+}
+
+function stepLoop(): void {
+  if (loop.value) void attempt(calls.setLoop({ loop: null }));
+  else if (markSeconds.value === undefined) markSeconds.value = seconds.value;
+  else setLoop(markSeconds.value, seconds.value);
+}
+
+useTestKeys(['Space'], 'Play or pause', toggle);
+useTestKeys(['Home'], 'Back to the start', () => seek(0));
+useTestKeys(['L'], 'Loop: set its start, set its end, clear it', stepLoop);
+useTestKeys(
+  ['ArrowLeft', 'ArrowRight'],
+  'Back or on',
+  (on) => seek(seconds.value + (on ? 1 : -1) * JUMP_SECONDS),
+  true,
+);
+useTestKeys(
+  ['ArrowDown', 'ArrowUp'],
+  'Listening level',
+  (up) => setLevel(levelDb.value + (up ? 1 : -1)),
+  true,
+);
+</script>
+
+<template>
+  <UiCallout v-if="silence" tone="warn">{{ silence }}</UiCallout>
+  <SoundPads :pads="pads" :playing="playing" />
+  <ExcerptOutline
+    :pair="pair"
+    :seconds="seconds"
+    :loop="markSeconds === undefined ? loop : { fromSeconds: markSeconds, toSeconds: markSeconds }"
+    @seek="seek"
+    @loop="setLoop"
+  />
+  <div class="row wrap">
+    <UiButton
+      :icon="playing ? Pause : Play"
+      :label="playing ? 'Pause' : 'Play'"
+      @mousedown.prevent
+      @click="toggle"
+    />
+    <span class="numeric time"
+      >{{ seconds.toFixed(1) }} <span class="muted">/ {{ pair.seconds.toFixed(1) }} s</span></span
+    >
+    <UiButton
+      :icon="Repeat"
+      :pressed="!!loop || markSeconds !== undefined"
+      @mousedown.prevent
+      @click="stepLoop"
+    >
+      {{ loop ? 'Clear loop' : markSeconds === undefined ? 'Loop from here' : 'Loop to here' }}
+    </UiButton>
+    <span class="small muted truncate grow output">
+      <template v-if="open && open.kind !== 'none'">{{ open.name }}, {{ formatRate(open.rateHz) }}</template>
+    </span>
+    <span class="muted">Level</span>
+    <UiButton :icon="Minus" label="Quieter" @mousedown.prevent @click="setLevel(levelDb - 1)" />
+    <UiNumberField
+      label="Listening level"
+      unit="dB"
+      :min="MIN_LEVEL_DB"
+      :max="0"
+      :model-value="levelDb"
+      @update:model-value="setLevel"
+    />
+    <UiButton :icon="Plus" label="Louder" @mousedown.prevent @click="setLevel(levelDb + 1)" />
+  </div>
+  <p class="row wrap small muted keys">
+    <span><kbd>Space</kbd> play or pause</span>
+    <span><kbd>←</kbd> <kbd>→</kbd> {{ JUMP_SECONDS }} s</span>
+    <span><kbd>Home</kbd> to the start</span>
+    <span><kbd>L</kbd> loop, or drag across the waveform</span>
+    <span><kbd>↑</kbd> <kbd>↓</kbd> level</span>
+  </p>
+</template>
+
+<style scoped>
+.time {
+  min-width: 5.25rem;
+}
+.output {
+  margin-right: 0.5rem;
+  text-align: right;
+}
+.keys {
+  gap: 0.25rem 1.25rem;
+}
+</style>

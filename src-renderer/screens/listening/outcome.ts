@@ -1,0 +1,12 @@
+import type { Outcome } from '../../../src-main/api/contract/listening';
+import type { Tone } from '../../components/types';
+
+export const OUTCOME_TONES: Record<Outcome['kind'], Tone> = {
+  shown: 'good',
+  'not-shown': 'neutral',
+  abandoned: 'warn',
+};
+export const METHOD_NAMES = { abx: 'ABX', preference: 'Preference' };
+
+export const formatMoment = (iso: string): string =>
+  new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });

@@ -1,0 +1,18 @@
+import { Ear } from '@lucide/vue';
+import { computed } from 'vue';
+import type { Screen } from '../definition';
+import { useListeningStore } from './store';
+
+export default {
+  id: 'listening',
+  title: 'Listening test',
+  group: 'virtual',
+  order: 80,
+  icon: Ear,
+  load: () => import('./ListeningScreen.vue'),
+  // From training on, since the test has the speakers and the keys from then.
+  useBlind() {
+    const listening = useListeningStore();
+    return computed(() => listening.state?.stage === 'training' || listening.state?.stage === 'trials');
+  },
+} satisfies Screen;

@@ -1,0 +1,104 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { benchContract } from '../../src-main/api/contract/bench';
+import { listeningContract } from '../../src-main/api/contract/listening';
+import { firstValue } from '../../src-main/rpc/state';
+import { writeMusic } from '../listening/rig';
+import { expectAccessible, openPanel } from '../support/browser';
+
+test('an ABX run by keyboard alone', async () => {
+  const { page, api, url, saveFolder } = await openPanel({ speakers: 'web-audio' });
+  const { topics } = api.client(listeningContract);
+  const button = (name: string | RegExp, pressed?: boolean) => page.getByRole('button', { name, pressed });
+  const heading = (name: string | RegExp) => page.getByRole('heading', { name }).waitFor();
+  const press = (key: string) => page.keyboard.press(key);
+  async function tabTo(target: ReturnType<typeof button>) {
+    await target.waitFor();
+    for (let tabs = 0; !(await target.evaluate((element) => element === document.activeElement)); tabs++) {
+      expect(tabs).toBeLessThan(80);
+      await press('Tab');
+    }
+  }
+
+  await page.goto(`${url}#/listening`);
+  await tabTo(page.getByLabel('Length of the excerpt'));
+  await page.keyboard.type('3');
+  await tabTo(button('Prepare'));
+  await press('Enter');
+  await page.getByText(/B raised by 5\d\.\d{3} dB/).waitFor({ timeout: 120_000 });
+  for (const [key, name] of [
+    ['a', 'Play A'],
+    ['b', 'Play B'],
+    ['d', 'Play Difference as'],
+  ] as const) {
+    await press(key);
+    await button(name, true).waitFor();
+  }
+  await press('ArrowUp');
+  await firstValue(topics.controls, ({ levelDb }) => levelDb === -19);
+  await expectAccessible(page);
+
+  await press('Enter');
+  const answers = [...'ABBABAAABBABABBA'];
+  for (const [index, answer] of answers.entries()) {
+    await heading(`Trial ${index + 1} of 16`);
+    if (index === 8) {
+      await page.reload();
+      await heading('Trial 9 of 16');
+      await expectAccessible(page);
+      expect(await page.getByRole('navigation').count()).toBe(0);
+      expect(await page.getByRole('group', { name: 'Transport' }).count()).toBe(0);
+    }
+    if (index < 8) {
+      await press('x');
+      await button('Play X', true).waitFor();
+    }
+    await press(answer === 'A' ? '1' : '2');
+    await press('Enter');
+  }
+
+  await page.getByText(/exact binomial, one-sided/).waitFor();
+  const state = await firstValue(topics.state);
+  if (state.stage !== 'result') throw new Error(`The test is in ${state.stage}`);
+  const { record, id } = state.report;
+  expect(record.answers.map(({ answer }) => answer)).toEqual(answers);
+  const right = record.answers.filter(({ x, answer }) => x === answer).length;
+  await page.getByText(`rightly in ${right} of 16`).waitFor();
+  await expectAccessible(page);
+  await tabTo(button('HTML report'));
+  await press('Enter');
+  await page.getByText(/^Saved /).waitFor();
+  expect(readFileSync(join(saveFolder, `listening-${id}.html`), 'utf8')).toContain('Web Audio: ');
+});
+
+test('identical files say so first, and an abandoned preference test is kept', async () => {
+  const { page, api, url } = await openPanel({ width: 900, height: 600, theme: 'light' });
+  const path = await writeMusic({ name: '=1+1 <b>.wav' });
+  await page.goto(`${url}#/listening`);
+  await api.client(listeningContract).calls.prepare({ a: { path }, b: { path } });
+  await page.getByText('A and B are bit-identical').waitFor();
+  await page.getByRole('radio', { name: 'Preference' }).click();
+  await page.getByRole('button', { name: 'Begin the trials' }).click();
+  await page.getByRole('button', { name: 'I prefer Y' }).click();
+  await page.getByRole('button', { name: 'Confirm' }).click();
+  await page.getByRole('heading', { name: 'Trial 2 of 16' }).waitFor();
+  await page.keyboard.press('Escape');
+  await page.getByRole('dialog').getByRole('button', { name: 'Abandon' }).click();
+  await page.getByRole('button', { name: 'Done' }).click();
+  await page.getByRole('radio', { name: 'History' }).click();
+  await page.getByRole('row', { name: /=1\+1 <b>\.wav.*Abandoned 1 of 16 answered/ }).waitFor();
+  await expectAccessible(page);
+});
+
+test('the analyser reads a sine at a tap of the Bench', async () => {
+  const { page, api, url } = await openPanel();
+  await page.goto(`${url}#/bench`);
+  await page.getByText('No audio flows here').waitFor();
+  const source = { kind: 'generator', generator: { kind: 'sine', levelDb: -1, frequencyHz: 997 } } as const;
+  await api.client(benchContract).calls.setInput({ input: 'spdif', plugged: true, source });
+  const analyser = page.getByRole('region', { name: 'Analyser' });
+  await analyser.getByText(/^ ?−14(4\.[89]|5\.[0-7]) dB −/).waitFor();
+  for (const reading of ['−1.00 dBFS', '−4.01 dBFS', '24', '997.00 Hz'])
+    await analyser.getByText(reading, { exact: true }).waitFor();
+});

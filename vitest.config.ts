@@ -9,6 +9,8 @@ const serial = { ...shared, fileParallelism: false, testTimeout: 300_000 };
 export default defineConfig({
   plugins: [vue(), modulePathInTests()],
   test: {
+    // Vitest would leave one core idle, which on two cores doubles the time.
+    maxWorkers: '100%',
     projects: [
       {
         extends: true,

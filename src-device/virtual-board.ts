@@ -14,7 +14,8 @@ import { type BusSpeed, MAX_PACKET_BYTES, MICROFRAMES_PER_SECOND, type SetupPack
 import { REFERENCE_TICKS_PER_MICROFRAME } from './time';
 import { type ControlResult, STALL, type UsbDevice } from './usb-device';
 
-const FIRMWARE_HEAP_BYTES = 8 * 1024 * 1024;
+/** The largest legal board takes a third of this. */
+const FIRMWARE_HEAP_BYTES = 2 * 1024 * 1024;
 /** Ticks are multiples of this, so that sums of them are exact. */
 const TICK_RESOLUTION = 2 ** -20;
 const MICROFRAME_MS = 1000 / MICROFRAMES_PER_SECOND;

@@ -12,7 +12,8 @@ import { enumerate } from './host/standard-requests';
 import { captureAlternateOf, VirtualHost } from './host/virtual-host';
 import { Tap } from './taps';
 
-const HEAP_BYTES = 32 * 1024 * 1024;
+/** Small, since V8 counts all of it toward its next full collection. */
+const HEAP_BYTES = 4 * 1024 * 1024;
 
 export interface EngineOptions {
   board: Board;

@@ -47,7 +47,8 @@ export function findExit(
     const remedy = (source: string): string => `on a board with a mixer, add --set route.in.1=${source}`;
     if (via === 'usb') return exit(0, `Nothing sends playback to the host; ${remedy('playback.1')}.`);
     const enters = `The file enters at input ${firstChannel + 1}`;
-    if (firstChannel >= present) return exit(0, `${enters}, and the ${has}; use another --tap.`);
+    if (firstChannel > 0 && lastChannel > present)
+      return exit(0, `${enters}, and the ${has}; use another --tap.`);
     if (chain.channels === undefined && lastChannel <= present) return exit(firstChannel);
     if (firstChannel > 0 && channels < lastChannel)
       return exit(0, `${enters}, and --channels counts from 1; leave it out to keep the file's channels.`);

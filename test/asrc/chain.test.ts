@@ -25,8 +25,9 @@ const isSilent = (samples: Int32Array) => samples.every((sample) => sample === 0
 
 describe('from S/PDIF to the DAC', () => {
   test.each(CHAIN_CASES)('%i Hz to %i Hz at %d ppm is clean from 3 s on', (fromHz, toHz, ppm) => {
-    expect(chainThdnDb(fromHz, toHz, ppm, 997)).toBeLessThan(-140);
-    expect(chainThdnDb(fromHz, toHz, ppm, 17_997)).toBeLessThan(-130);
+    const { low, high } = chainThdnDb(fromHz, toHz, ppm);
+    expect(low).toBeLessThan(-140);
+    expect(high).toBeLessThan(-130);
   });
 
   test.each([...CHAIN_CASES, [32_000, 44_100]])('%i Hz to %i Hz reports its true delay', (fromHz, toHz) => {

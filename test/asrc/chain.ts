@@ -5,6 +5,7 @@ import { BUILT_IN_BOARDS } from '../../src-device/boards/built-in';
 import type { Firmware } from '../../src-device/firmware';
 import { Heap } from '../../src-device/kernels/heap';
 import { VirtualBoard } from '../../src-device/virtual-board';
+import type { FrameSource } from '../../src-main/audio/frame-source';
 import type { GeneratorSpec } from '../../src-main/audio/generator-spec';
 import { createGenerator } from '../../src-main/audio/generators';
 import { Bench } from '../../src-main/engine/bench/bench';
@@ -27,7 +28,7 @@ export class Chain {
     options: Partial<Board> = {},
     private readonly socket: 'spdif' | 'adat' = 'spdif',
   ) {
-    const heap = Heap.create(12 << 20);
+    const heap = Heap.create(3 << 20);
     const board = { ...BUILT_IN_BOARDS.asrc, defaultRateHz: toHz, ...options };
     this.bench = new Bench(heap);
     this.device = new VirtualBoard({ board, heap, sockets: this.bench.sockets });
@@ -52,26 +53,57 @@ export class Chain {
     return this;
   }
 
-  /** The input's left channel: at the DAC on the converter board, and at the mixer's input on others. */
+  /** The input's left channel. */
   record(seconds: number): Int32Array {
+    return this.recordPair(seconds)[0];
+  }
+
+  /** The input's first two channels: at the DAC on the converter board, and at the mixer's input on others. */
+  recordPair(seconds: number): Int32Array[] {
     const { firmware } = this;
-    const block = firmware.board.usb ? firmware.path.table.inputs : firmware.outputs;
+    const { samples, stride } = firmware.board.usb ? firmware.path.table.inputs : firmware.outputs;
     const channel = firmware.board.usb ? firmware.hardware.inputs[this.socket]!.firstChannel : 0;
-    const samples = new Int32Array(Math.ceil(seconds * 200_000) + 32);
+    const [left, right] = [0, 1].map(() => new Int32Array(Math.ceil(seconds * 200_000) + 32));
     let made = 0;
-    for (let left = Math.round(seconds * 8000); left > 0; left--) {
+    for (let microframes = Math.round(seconds * 8000); microframes > 0; microframes--) {
       this.device.runMicroframe();
-      for (let frame = 0; frame < firmware.frames; frame++)
-        samples[made++] = block.samples[frame * block.stride + channel];
+      for (let frame = 0; frame < firmware.frames; frame++, made++) {
+        left[made] = samples[frame * stride + channel];
+        right[made] = samples[frame * stride + channel + 1];
+      }
     }
-    return samples.subarray(0, made);
+    return [left.subarray(0, made), right.subarray(0, made)];
   }
 }
 
-/** Over the fourth second after the start. */
-export function chainThdnDb(fromHz: number, toHz: number, ppm: number, toneHz: number): number {
-  const samples = new Chain(toHz).plug(fromHz, ppm, tone(toneHz)).run(3).record(1);
-  return notchedThdnDb(samples, toHz, toneHz * (1 + ppm / 1e6));
+const TONES_HZ = [997, 17_997];
+
+/** A tone on each channel. Whole numbers of hertz repeat every second. */
+function twoTones(rateHz: number): FrameSource {
+  const second = new Int32Array(2 * rateHz);
+  TONES_HZ.forEach((toneHz, channel) => {
+    const samples = new Int32Array(rateHz);
+    createGenerator(tone(toneHz), { rateHz, channels: 1 }).pull(samples, rateHz);
+    for (let frame = 0; frame < rateHz; frame++) second[2 * frame + channel] = samples[frame];
+  });
+  let next = 0;
+  const pull = (target: Int32Array, frames: number) => {
+    for (let at = 0; at < 2 * frames; at++, next = next + 1 < second.length ? next + 1 : 0)
+      target[at] = second[next];
+    return frames;
+  };
+  return { channels: 2, rateHz, ended: false, pull, refill: async () => {} };
+}
+
+/** At 997 Hz on the left and 17,997 Hz on the right, over the fourth second after the start. */
+export function chainThdnDb(fromHz: number, toHz: number, ppm: number) {
+  const chain = new Chain(toHz);
+  chain.bench.plug('spdif', twoTones(fromHz), { ppm });
+  const [low, high] = chain
+    .run(3)
+    .recordPair(1)
+    .map((samples, channel) => notchedThdnDb(samples, toHz, TONES_HZ[channel] * (1 + ppm / 1e6)));
+  return { low, high };
 }
 
 /** Each pair once. The offsets take turns; at the small ones, the timestamps' steps beat slowly. */

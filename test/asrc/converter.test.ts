@@ -4,6 +4,7 @@ import { Converter } from '../../src-device/asrc/converter';
 import { Heap } from '../../src-device/kernels/heap';
 import { convertRate, createConverter } from '../../src-main/audio/convert-rate';
 import type { FrameSource } from '../../src-main/audio/frame-source';
+import { firstDifference } from '../support/audio-files';
 import { AMPLITUDE, fitTone, sine } from './quality';
 
 function convertAll(converter: Converter, input: Int32Array, blockFrames = 256): Int32Array {
@@ -61,7 +62,7 @@ describe('the converter', () => {
       converter.steer(900);
       return convertAll(converter, input, blockFrames);
     });
-    for (const output of cut) expect(output).toEqual(whole);
+    for (const output of cut) expect(firstDifference(output, whole)).toBe(-1);
   });
 
   test('moves to a new ratio a little at each sample', () => {

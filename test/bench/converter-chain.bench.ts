@@ -3,16 +3,16 @@ import { PAIRS } from '../asrc/quality';
 import { atMost, type Measurement } from './measure';
 
 export default function (): Measurement[] {
-  const worstThdnDb = (toneHz: number) =>
-    Math.max(...CHAIN_CASES.map(([from, to, ppm]) => chainThdnDb(from, to, ppm, toneHz)));
+  const thdnDb = CHAIN_CASES.map(([from, to, ppm]) => chainThdnDb(from, to, ppm));
+  const worstThdnDb = (tone: 'low' | 'high') => Math.max(...thdnDb.map((each) => each[tone]));
   const changes = PAIRS.filter(([from, next]) => from !== next).map(([from, next]) =>
     changeRate(from, next, 48_000),
   );
   const delaysMs = PAIRS.map(([from, to]) => 1000 * impulseDelaySeconds(from, to).measured);
   const hour = driftFor(3600);
   return [
-    atMost('Worst of 36 pairs, THD+N at 997 Hz', worstThdnDb(997), 'dB', -140),
-    atMost('Worst of 36 pairs, THD+N at 17,997 Hz', worstThdnDb(17_997), 'dB', -130),
+    atMost('Worst of 36 pairs, THD+N at 997 Hz', worstThdnDb('low'), 'dB', -140),
+    atMost('Worst of 36 pairs, THD+N at 17,997 Hz', worstThdnDb('high'), 'dB', -130),
     atMost('Worst of 36 pairs, delay', Math.max(...delaysMs), 'ms', 5),
     atMost(
       'Worst of 30 rate changes, time to sound',

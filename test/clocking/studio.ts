@@ -54,3 +54,16 @@ export class Studio {
     for (let left = Math.round(seconds * 8000); left > 0; left -= 800) this.engine.run(Math.min(left, 800));
   }
 }
+
+/** Locks to a source, and counts what goes wrong and what arrives. */
+export async function runLocked(kind: 'spdif' | 'adat', ppm: number, seconds: number) {
+  const studio = new Studio(kind, ppm);
+  await studio.select(kind);
+  studio.run(seconds);
+  const { engine, source, playback, atDac, atHost } = studio;
+  return {
+    faults: [playback.breaks, atDac.breaks, atHost.breaks, engine.underruns, engine.overruns],
+    sentFrames: source.frames,
+    heardFrames: Math.min(atDac.frames, atHost.frames, playback.frames),
+  };
+}

@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
 import { withBundle } from '../../scripts/bundle.js';
 
 /**
@@ -6,4 +9,22 @@ import { withBundle } from '../../scripts/bundle.js';
  */
 export function importBundled<Module>(entry: string): Promise<Module> {
   return withBundle(entry, (path: string) => import(path));
+}
+
+const CALLER = `
+  const { parentPort, workerData: { url, name, args } } = require('node:worker_threads');
+  import(url).then(async (module) => parentPort.postMessage(await module[name](...args)));
+`;
+
+/** Calls a bundled module's function in a thread of its own, so that long simulations share the cores. */
+export function callInThread<Call extends (...args: never[]) => unknown>(
+  entry: string,
+  name: string,
+  ...args: Parameters<Call>
+): Promise<Awaited<ReturnType<Call>>> {
+  return withBundle(entry, async (path: string) => {
+    const workerData = { url: pathToFileURL(path).href, name, args };
+    const [result] = await once(new Worker(CALLER, { eval: true, workerData }), 'message');
+    return result;
+  });
 }

@@ -35,10 +35,15 @@ export async function startNullSink(rateHz = 48_000) {
     `module-null-sink sink_name=sink format=s32le rate=${rateHz} channels=2 norewinds=1`,
     `module-native-protocol-unix socket=${socket} auth-anonymous=1`,
   ];
-  const args = ['-n', '--exit-idle-time=-1', '--use-pid-file=no', ...modules.map((text) => `--load=${text}`)];
-  const server = spawn('pulseaudio', args, { ...options, stdio: 'ignore' });
+  const args = [
+    '-n',
+    '--exit-idle-time=120',
+    '--use-pid-file=no',
+    ...modules.map((text) => `--load=${text}`),
+  ];
+  const server = spawn('pulseaudio', args, { ...options, stdio: 'ignore', detached: true });
   const children = [server];
-  // A desktop's sound server runs at a raised priority too.
+  // A desktop's sound server runs in a session of its own too, at a raised priority.
   raisePriority(server.pid);
 
   async function waitForList(kind: string) {

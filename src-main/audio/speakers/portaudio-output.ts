@@ -23,7 +23,7 @@ export async function openPortAudioOutput({
   const busy = loadavg()[0] > BUSY_TASKS_PER_CORE * availableParallelism();
   const bufferMs = Math.max(asked, busy ? BUSY_BUFFER_MS : 0);
   // PortAudio sizes the device's own buffer by the chunk.
-  const chunkMs = Math.min(bufferMs / 4, 40);
+  const chunkMs = bufferMs / 4;
   const { format, child, replies } = await openPortAudio({ ...request, direction: 'outputs', chunkMs });
   // The thread that fills the chunks must be as punctual as the process that plays them.
   raisePriority();

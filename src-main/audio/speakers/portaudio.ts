@@ -46,6 +46,8 @@ function startChild(request: StreamRequest | null): ChildProcess {
       stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
       env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '', [libraryPath]: libraries },
       windowsHide: true,
+      // Linux shares the processor out by session, so in ours it would wait whenever the app had been busy.
+      detached: process.platform === 'linux',
     },
   );
   // A broken pipe means that the child has gone, which its replies' `close` reports.

@@ -18,10 +18,6 @@ export class PacketSizer {
     if (feedback > 0) this.partsPerPacket = feedback * (PARTS_PER_SLOT / (1 << fractionBits));
   }
 
-  get slotsPerPacket(): number {
-    return this.partsPerPacket / PARTS_PER_SLOT;
-  }
-
   next(): number {
     this.parts += this.partsPerPacket;
     const slots = (this.parts / PARTS_PER_SLOT) | 0;

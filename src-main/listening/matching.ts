@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { Track, Tracks } from '../api/contract/audition';
 import { MIN_LOOP_SECONDS } from '../api/contract/listening';
 import { findDelay, peaksOf } from '../audio/analysis/delay';
-import { type Match, matchOver, usableOverlap } from '../audio/analysis/match';
+import { type Match, matchBlocks, usableOverlap } from '../audio/analysis/match';
 import { resample, RESAMPLED_GAIN } from '../audio/analysis/resample';
 import { gainOf, levelOf } from '../audio/analysis/levels';
-import { alignedBlocks } from '../audio/analysis/shift';
+import { alignedBlocks, type BlockPair, REACH_FRAMES } from '../audio/analysis/shift';
 import { type Signal, signalOf } from '../audio/analysis/signal';
 import { type Clip, memoryFile } from '../audio/files/memory-file';
 import { SubslotError } from '../errors';
@@ -13,6 +13,8 @@ import type { Pair } from './record';
 import type { Rendered } from './render-condition';
 
 const FULL_SCALE = 2 ** 31;
+/** Counting ultrasound that only one of them has would make the other audibly louder. */
+const AUDIBLE_HZ = 20_000;
 /** A smaller correction is left out, so that the samples stay as the board made them. */
 const LEAST_CORRECTION_DB = 0.0005;
 /** Where peaks are put, if matching would take them past full scale. */
@@ -64,13 +66,38 @@ function inOneFormat(pair: Rendered[]): { clip: Clip; gain: number; speedPpm: nu
   });
 }
 
+const signalsOf = (clips: Clip[]): [Signal, Signal] =>
+  clips.map((clip) => signalOf(memoryFile(clip), 2)) as [Signal, Signal];
+
+/** The part that will be heard, up to `AUDIBLE_HZ`. Both are cut first, so that the filter meets the same ends. */
+function audibleBlocks(
+  clips: Clip[],
+  delayFrames: number,
+  from: number,
+  frames: number,
+): AsyncIterable<BlockPair> {
+  const whole = Math.round(delayFrames);
+  const margin = whole === delayFrames ? 0 : REACH_FRAMES;
+  const cuts = clips.map((clip, side) => {
+    const first = from + side * whole - margin;
+    return { ...clip, samples: clip.samples.subarray(2 * first, 2 * (first + frames + 2 * margin)) };
+  });
+  return alignedBlocks(
+    signalsOf(cuts),
+    delayFrames - whole,
+    margin,
+    margin + frames,
+    AUDIBLE_HZ / clips[0].rateHz,
+  );
+}
+
 /** B less A on A's scale, with the fraction of a frame and the polarity matched too, and without DC. */
-async function differenceOf(signals: [Signal, Signal], match: Match, from: number): Promise<Float32Array> {
+async function differenceOf(blocks: AsyncIterable<BlockPair>, match: Match): Promise<Float32Array> {
   const samples = new Float32Array(new SharedArrayBuffer(8 * match.frames));
   const scale = (match.inverted ? -1 : 1) / match.gain;
   const sums = [0, 0];
   let at = 0;
-  for await (const [a, b] of alignedBlocks(signals, match.delayFrames, from, from + match.frames)) {
+  for await (const [a, b] of blocks) {
     for (let frame = 0; frame < a[0].length; frame++)
       for (let side = 0; side < 2; side++)
         sums[side] += samples[at++] = scale * b[side][frame] - a[side][frame];
@@ -97,7 +124,8 @@ export async function matchPair(
 ): Promise<Matched> {
   const sides = inOneFormat(pair);
   const { rateHz } = sides[0].clip;
-  const signals = sides.map(({ clip }) => signalOf(memoryFile(clip), 2)) as [Signal, Signal];
+  const clips = sides.map(({ clip }) => clip);
+  const signals = signalsOf(clips);
   const peaks: [number[], number[]] = [await peaksOf(signals[0]), await peaksOf(signals[1])];
   const silent = peaks.map((each) => Math.max(...each) === 0);
   if (silent.includes(true)) throw silence(silent);
@@ -111,7 +139,8 @@ export async function matchPair(
       'Once aligned, A and B hardly overlap in this excerpt; choose another part.',
       'range',
     );
-  const match = await matchOver(signals, delay, [from, from + frames]);
+  const blocks = (): AsyncIterable<BlockPair> => audibleBlocks(clips, delay?.frames ?? 0, from, frames);
+  const match = await matchBlocks(blocks(), delay);
   if ('silent' in match) throw silence(match.silent);
 
   const apartDb = levelOf((match.gain * sides[1].gain) / sides[0].gain);
@@ -132,7 +161,7 @@ export async function matchPair(
   const headroomDb = peak > 1 ? CEILING_DB - levelOf(peak) : 0;
   for (const track of [A, B]) track.gain *= gainOf(headroomDb);
 
-  const difference = { samples: await differenceOf(signals, match, from), gain: A.gain };
+  const difference = { samples: await differenceOf(blocks(), match), gain: A.gain };
   const roomDb = levelOf(peakOf(A) / peakOf(difference));
   difference.gain /= Math.max(1, peakOf(difference));
   const belowDb = levelOf(rmsOf(A) / rmsOf(difference));

@@ -61,7 +61,9 @@ export function correctionsOf(pair: Pair): Facts {
     Rate: listed(({ rateHz }) => rateHz !== pair.rateHz && `converted to ${rateText(pair.rateHz)}`),
     Polarity: pair.inverted && 'B is inverted, and is left so',
     Difference:
-      pair.residualDb <= NO_RESIDUAL_DB ? 'None' : `${signed(pair.residualDb, 1)} dB against the signal`,
+      pair.residualDb <= NO_RESIDUAL_DB
+        ? 'None below 20 kHz'
+        : `${signed(pair.residualDb, 1)} dB against the signal, to 20 kHz`,
   };
   return Object.fromEntries(Object.entries(facts).filter((fact): fact is [string, string] => !!fact[1]));
 }

@@ -65,12 +65,14 @@ export function writeMusic({
   gain = 1,
   lead = 0,
   click = false,
+  whistleHz = 0,
 } = {}) {
   const samples = new Int32Array(2 * Math.round(seconds * rateHz + lead)).map((_, at) => {
     const time = ((at >> 1) - lead) / rateHz;
     const tones = [311 + 90 * (at % 2), 1801, 5003].map((hz) =>
       Math.sin(2 * Math.PI * hz * time * (1 + time / 3)),
     );
+    tones.push(2 * Math.sin(2 * Math.PI * whistleHz * time));
     return time < 0 ? 0 : gain * 2 ** 28 * tones.reduce((sum, tone) => sum + tone);
   });
   if (click) samples[20_000] = 2 ** 31 - 256;

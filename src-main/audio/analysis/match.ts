@@ -78,18 +78,17 @@ class Sums {
   }
 }
 
-/** Over the frames of A from `from` to `to`, with the delay known. */
-export async function matchOver(
-  signals: [Signal, Signal],
+/** For blocks that have been aligned by `delay`. */
+export async function matchBlocks(
+  blocks: AsyncIterable<BlockPair>,
   delay: Delay | null,
-  [from, to]: [number, number],
-  onProgress: (fraction: number) => void = () => {},
+  onProgress?: (frames: number) => void,
 ): Promise<Match | Silence> {
   const { frames: delayFrames = 0, inverted = false } = delay ?? {};
   const sums = new Sums();
-  for await (const pair of alignedBlocks(signals, delayFrames, from, to)) {
+  for await (const pair of blocks) {
     sums.add(pair);
-    onProgress(sums.frames / (to - from));
+    onProgress?.(sums.frames);
   }
   const silent: Silence['silent'] = [sums.energyA < SILENT_ENERGY, sums.left(0) < SILENT_ENERGY];
   if (silent.includes(true)) return { silent };
@@ -118,7 +117,11 @@ export async function matchSignals(
   if (silentA || silentB) return { silent: [silentA, silentB] };
   const delay = await findDelay(signals, peaks);
   const delayFrames = delay?.frames ?? 0;
-  const match = await matchOver(signals, delay, usableOverlap(signals, delayFrames), onProgress);
+  const over = ([from, to]: [number, number]): Promise<Match | Silence> =>
+    matchBlocks(alignedBlocks(signals, delayFrames, from, to), delay, (done) =>
+      onProgress?.(done / (to - from)),
+    );
+  const match = await over(usableOverlap(signals, delayFrames));
   // All the sound may be at an end, as in an impulse response.
-  return 'silent' in match ? matchOver(signals, delay, overlapOf(signals, delayFrames), onProgress) : match;
+  return 'silent' in match ? over(overlapOf(signals, delayFrames)) : match;
 }

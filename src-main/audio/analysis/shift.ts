@@ -7,7 +7,7 @@ export const REACH_FRAMES = 1024;
 /** The most that one transform makes. */
 export const SHIFTED_FRAMES = FFT_SIZE - 2 * REACH_FRAMES;
 /** As a part of the rate. What lies nearer to half the rate cannot be interpolated, and is left out. */
-const CUTOFF = 0.5 - (LOBE_BINS + 1) / (2 * REACH_FRAMES);
+const WIDEST_CUTOFF = 0.5 - (LOBE_BINS + 1) / (2 * REACH_FRAMES);
 
 /** All of the bins, for up to `FFT_SIZE` samples. */
 function spectrumOf(samples: Float64Array): Float64Array {
@@ -24,10 +24,10 @@ export class Shift {
   private readonly kernel: Float64Array;
 
   /** Frame n of the result is the input at n + `fraction`, which is within a frame or two of 0. */
-  constructor(fraction: number) {
+  constructor(fraction: number, cutoff = WIDEST_CUTOFF) {
     const taps = new Float64Array(2 * REACH_FRAMES + 1).map((_, tap) => {
       const time = tap - REACH_FRAMES + fraction;
-      const sinc = time === 0 ? 2 * CUTOFF : Math.sin(2 * Math.PI * CUTOFF * time) / (Math.PI * time);
+      const sinc = time === 0 ? 2 * cutoff : Math.sin(2 * Math.PI * cutoff * time) / (Math.PI * time);
       return sinc * windowAt(0.5 + time / (2 * REACH_FRAMES));
     });
     this.kernel = spectrumOf(taps);
@@ -52,15 +52,20 @@ export class Shift {
 
 export type BlockPair = [a: Float64Array[], b: Float64Array[]];
 
-/** A from `from` to `to`, block by block, beside what matches it in B. With a fraction, both pass one filter. */
+/**
+ * A from `from` to `to`, block by block, beside what matches it in B. With a fraction of a frame, or a `cutoff` (as
+ * a part of the rate), both pass the same low-pass filter.
+ */
 export async function* alignedBlocks(
   [a, b]: [Signal, Signal],
   delayFrames: number,
   from: number,
   to: number,
+  cutoff = 0.5,
 ): AsyncGenerator<BlockPair> {
   const whole = Math.round(delayFrames);
-  const shifts = whole === delayFrames ? null : [new Shift(0), new Shift(delayFrames - whole)];
+  const fractions = whole === delayFrames && cutoff >= 0.5 ? null : [0, delayFrames - whole];
+  const shifts = fractions?.map((fraction) => new Shift(fraction, Math.min(cutoff, WIDEST_CUTOFF)));
   const read = async (
     signal: Signal,
     start: number,

@@ -3,7 +3,7 @@ import type { Track } from '../../src-main/api/contract/audition';
 import { COMPARISONS } from '../../src-main/api/contract/comparisons';
 import { listeningContract } from '../../src-main/api/contract/listening';
 import { prepareInWorker } from '../../src-main/listening/preparation';
-import { writeMusic } from './rig';
+import { writeMusic } from '../listening/rig';
 
 async function prepare(setup: object) {
   const parsed = listeningContract.calls.prepare.args.parse({ seconds: 1, ...setup });
@@ -43,7 +43,7 @@ test.each([
       gain: 1,
     };
     expect(Math.abs(levelDb(heard) - errorDb)).toBeLessThan(0.3);
-    expect(levelDb(difference)).toBeCloseTo(levelDb(heard) - dcDb, 1);
+    expect(levelDb(difference)).toBeCloseTo(levelDb(heard) - dcDb + 10 * Math.log10(20 / 24), 1);
     expect(levelDb(raised)).toBeLessThan(levelDb(A) - 20);
     expect(levelDb(raised)).toBeGreaterThan(levelDb(A) - 26);
   },
@@ -67,6 +67,12 @@ test('two files are aligned to the sample, and found identical', async () => {
   expect(pair).toMatchObject({ identical: true, delayFrames: 1105 });
   expect(view.raisedByDb).toBeNull();
   expect(view.corrections.Alignment).toBe('B moved 1105 frames (23.02 ms) earlier');
+});
+
+test('ultrasound that only one condition keeps does not make the other louder', async () => {
+  const path = await writeMusic({ rateHz: 96_000, whistleHz: 30_000 });
+  const { pair } = await prepare({ a: { path }, b: { path, chain: { rateHz: 44_100 } }, startSeconds: 0.1 });
+  expect(pair).toMatchObject({ identical: false, rateHz: 96_000, a: { gainDb: 0 }, b: { gainDb: 0 } });
 });
 
 test('two rates become one, and what would clip when raised lowers both', async () => {

@@ -66,7 +66,7 @@ const escaped = (text: string | number = ''): string =>
 
 const STYLE = `
   :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif; }
-  body { max-width: 46rem; margin: 2rem auto; padding: 0 1rem; }
+  body { max-width: 52rem; margin: 2rem auto; padding: 0 1rem; }
   h1 { margin-bottom: 0; }
   h2 { margin: 1.5rem 0 0.25rem; font-size: 1.1rem; }
   table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }

@@ -4,7 +4,7 @@ import { MIN_LOOP_SECONDS } from '../api/contract/listening';
 import { findDelay, peaksOf } from '../audio/analysis/delay';
 import { type Match, matchBlocks, usableOverlap } from '../audio/analysis/match';
 import { resample, RESAMPLED_GAIN } from '../audio/analysis/resample';
-import { gainOf, levelOf } from '../audio/analysis/levels';
+import { gainOf, levelOf, NO_RESIDUAL_DB } from '../audio/analysis/levels';
 import { alignedBlocks, type BlockPair, REACH_FRAMES } from '../audio/analysis/shift';
 import { type Signal, signalOf } from '../audio/analysis/signal';
 import { type Clip, memoryFile } from '../audio/files/memory-file';
@@ -163,14 +163,15 @@ export async function matchPair(
 
   const difference = { samples: await differenceOf(blocks(), match), gain: A.gain };
   const roomDb = levelOf(peakOf(A) / peakOf(difference));
-  difference.gain /= Math.max(1, peakOf(difference));
   const belowDb = levelOf(rmsOf(A) / rmsOf(difference));
+  difference.gain /= Math.max(1, peakOf(difference));
   // What is left of equal signals is the rounding of this arithmetic.
   const raisedByDb =
     belowDb > NOTHING_BELOW_DB ? null : Math.max(0, Math.floor(Math.min(roomDb, belowDb - RAISED_BELOW_DB)));
   const raised = { ...difference, gain: difference.gain * gainOf(raisedByDb ?? 0) };
 
-  const { related, inverted, delayFrames, residualDb } = match;
+  const { related, inverted, delayFrames } = match;
+  const residualDb = raisedByDb === null ? NO_RESIDUAL_DB : -belowDb;
   const identical = A.gain === B.gain && Buffer.from(A.samples.buffer).equals(Buffer.from(B.samples.buffer));
   return {
     tracks: { id: randomUUID(), rateHz, frames, byName: { A, B, difference, raised } },

@@ -44,6 +44,7 @@ test.each([
     };
     expect(Math.abs(levelDb(heard) - errorDb)).toBeLessThan(0.3);
     expect(levelDb(difference)).toBeCloseTo(levelDb(heard) - dcDb + 10 * Math.log10(20 / 24), 1);
+    expect(pair.residualDb).toBeCloseTo(levelDb(difference) - levelDb(A), 2);
     expect(levelDb(raised)).toBeLessThan(levelDb(A) - 20);
     expect(levelDb(raised)).toBeGreaterThan(levelDb(A) - 26);
   },

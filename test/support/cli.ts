@@ -33,7 +33,9 @@ export interface RunningCli {
 
 function spawnCli(args: string[], options: CliOptions): RunningCli {
   const [file, ...first] = options.command ?? [process.execPath, cliPath];
-  const env = { ...process.env, SUBSLOT_HOME: options.home ?? process.env.SUBSLOT_HOME, ...options.env };
+  // Node would read those certificates at every start, and Subslot itself makes no TLS connection.
+  const inherited = options.command ? process.env : { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  const env = { ...inherited, SUBSLOT_HOME: options.home ?? process.env.SUBSLOT_HOME, ...options.env };
   const child = spawn(file, [...first, ...args], { cwd: options.cwd, env });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {

@@ -93,8 +93,9 @@ test('a crash of the audio process is recovered from, and speakers that vanish p
 
   process.kill(audioPid(), 'SIGKILL');
   await notice(/audio process .* has been restarted/);
+  // The silence of the restart is recorded too, so only sound is counted.
   const before = sink.heard.length;
-  await until(() => sink.heard.length > before + 96_000);
+  await until(() => sink.heard.slice(before).filter(Boolean).length > 3 * 48_000);
   expect((await firstValue(transport.topics.progress)).dropouts).toBeGreaterThan(0);
 
   await sink.stop();

@@ -16,7 +16,9 @@ const RUN_ONE = `
 function run(name) {
   return withBundle(`test/bench/${name}${SUFFIX}`, (path) => {
     const args = ['--expose-gc', '--input-type=module', '-e', RUN_ONE, pathToFileURL(path).href];
-    const { status, output } = spawnSync(process.execPath, args, { stdio: ['ignore', 2, 2, 'pipe'] });
+    // Where it is set, Node spends tens of milliseconds of every start on reading those certificates.
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+    const { status, output } = spawnSync(process.execPath, args, { env, stdio: ['ignore', 2, 2, 'pipe'] });
     if (status !== 0) throw new Error(`The ${name} benchmark failed; its error is above.`);
     return JSON.parse(output[3]);
   });

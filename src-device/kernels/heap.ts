@@ -44,10 +44,6 @@ export class Heap {
     return new Int32Array(this.memory.buffer, this.reserve(length * 4), length);
   }
 
-  float32(length: number): Float32Array {
-    return new Float32Array(this.memory.buffer, this.reserve(length * 4), length);
-  }
-
   float64(length: number): Float64Array {
     return new Float64Array(this.memory.buffer, this.reserve(length * 8), length);
   }

@@ -10,7 +10,8 @@ import { SampleComparison } from './sample-comparison';
 import { type FrameWriter, Trimmer } from './trimmer';
 
 /** Less than a source holds after a refill. */
-const SLICE_MICROFRAMES = 0.2 * MICROFRAMES_PER_SECOND;
+const SLICE_SECONDS = 0.2;
+const SLICE_MICROFRAMES = SLICE_SECONDS * MICROFRAMES_PER_SECOND;
 /** The counters stop within this many microframes of the last frame. */
 const STEP_MICROFRAMES = 8;
 
@@ -85,8 +86,9 @@ export async function renderFile(file: AudioFile, chain: Chain, hooks: RenderHoo
   while (!trimmer.finished) {
     hooks.signal?.throwIfAborted();
     await engine.refill();
-    for (let done = 0; done < SLICE_MICROFRAMES && !trimmer.finished; done += STEP_MICROFRAMES)
-      engine.run(STEP_MICROFRAMES);
+    const nearEnd = expectedFrames - trimmer.frames < format.rateHz * 2 * SLICE_SECONDS;
+    const step = nearEnd ? STEP_MICROFRAMES : SLICE_MICROFRAMES;
+    for (let done = 0; done < SLICE_MICROFRAMES && !trimmer.finished; done += step) engine.run(step);
     await sink.flush();
     hooks.onProgress?.(Math.min(1, trimmer.frames / expectedFrames));
   }

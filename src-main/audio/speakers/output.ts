@@ -138,7 +138,7 @@ export class AudioOutput {
   /** Plays out what has been sent, and closes. */
   async close(): Promise<void> {
     this.onLost = this.onUnderflow = () => {};
-    await this.playSilence(this.kind === 'none' ? 0 : LEAD_MS + 4 * this.chunkMs);
+    await this.playSilence(this.kind === 'none' ? 0 : 2 * LEAD_MS + 4 * this.chunkMs);
     this.end();
   }
 

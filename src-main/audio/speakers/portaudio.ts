@@ -12,6 +12,7 @@ import {
 } from './portaudio-child';
 import { raisePriority } from './priority';
 
+const SOUND_SERVER_BUFFER_MS = 100;
 const START_TIMEOUT_MS = 15_000;
 const NOT_INSTALLED = 'PortAudio is not installed; install a C++ compiler and then Subslot again to get it.';
 
@@ -33,6 +34,12 @@ function addonPath(): string {
   }
 }
 
+/** The addon asks for a device buffer of a few chunks, which one late turn of a busy computer empties. */
+function soundServerBuffer(request: StreamRequest | null): NodeJS.ProcessEnv {
+  if (request?.direction !== 'outputs') return {};
+  return { PULSE_LATENCY_MSEC: String(Math.ceil(Math.max(SOUND_SERVER_BUFFER_MS, 4 * request.chunkMs))) };
+}
+
 function startChild(request: StreamRequest | null): ChildProcess {
   const addon = addonPath();
   // The addon looks for its library where it was built, which is not where a packaged app keeps it.
@@ -44,7 +51,13 @@ function startChild(request: StreamRequest | null): ChildProcess {
     ['--max-semi-space-size=1', '-e', script, JSON.stringify([addon, request])],
     {
       stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
-      env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '', [libraryPath]: libraries },
+      env: {
+        ...soundServerBuffer(request),
+        ...process.env,
+        ELECTRON_RUN_AS_NODE: '1',
+        NODE_OPTIONS: '',
+        [libraryPath]: libraries,
+      },
       windowsHide: true,
       // Linux shares the processor out by session, so in ours it would wait whenever the app had been busy.
       detached: process.platform === 'linux',

@@ -5,7 +5,8 @@ import { FrameRing } from '../../audio/frame-ring';
 import type { FrameSource } from '../../audio/frame-source';
 
 const RING_SECONDS = 1;
-const AHEAD_MARGIN_MS = 5;
+/** A sound server refills a quarter of its own buffer at once. */
+const AHEAD_MARGIN_MS = 30;
 const MAX_AHEAD_MS = 900;
 /** Per frame, once the board's audio has stopped: a step to zero would click. */
 const DECAY = 0.98;

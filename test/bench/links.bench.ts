@@ -54,7 +54,7 @@ export default async (): Promise<Measurement[]> => {
   if (!live || busy.underruns + busy.overruns > 0) throw new Error('A link was not live, or slipped.');
   const idleSpeed = SECONDS / (await cpuSeconds(() => run(idle, false)));
   return [
-    atLeast('multi at 96 kHz: both streams, all mixes, every link', busySpeed, 'x real time', 20),
+    atLeast('multi at 96 kHz: both streams, all mixes, every link', busySpeed, 'x real time', 35),
     { name: 'multi at 96 kHz, nothing connected', value: idleSpeed, unit: 'x real time' },
   ];
 };

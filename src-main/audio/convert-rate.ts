@@ -1,11 +1,9 @@
 import { Converter } from '../../src-device/asrc/converter';
 import { Heap } from '../../src-device/kernels/heap';
 import { SubslotError } from '../errors';
-import { MAX_CHANNELS } from './files/audio-file';
+import { MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ } from './files/audio-file';
 import type { FrameSource } from './frame-source';
 
-const MIN_RATE_HZ = 100;
-const MAX_RATE_HZ = 1_536_000;
 /** A rate may be a clock's true one, a little off its nominal value. */
 const RATE_TOLERANCE = 0.01;
 const BLOCK_FRAMES = 256;

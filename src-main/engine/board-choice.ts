@@ -5,7 +5,7 @@ import { type BoardChoice, boardChoiceSchema } from '../api/contract/board';
 import { messageOf } from '../errors';
 import { readLimited, writeAtomically } from '../store/files';
 import { MAX_JSON_BYTES } from '../store/json-input';
-import { dataPath } from '../store/home';
+import { dataPath, uploadsPath } from '../store/home';
 import { VersionedFile } from '../store/versioned-file';
 import { resolveBoard } from './board-file';
 
@@ -41,7 +41,7 @@ export async function startingBoard(
 
 /** A file that a browser uploaded lasts only until the next start, so it is copied to stay. */
 export async function lastingChoice(choice: BoardChoice): Promise<BoardChoice> {
-  if (!choice.board.startsWith(dataPath('browser-uploads') + sep)) return choice;
+  if (!choice.board.startsWith(uploadsPath() + sep)) return choice;
   const board = dataPath('boards', basename(choice.board));
   await writeAtomically(board, await readLimited(choice.board, MAX_JSON_BYTES), { makeFolder: true });
   return { ...choice, board };

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { type App, createApp } from '../api/app';
 import type { AppOptions } from '../api/app-context';
 import { messageOf } from '../errors';
-import { dataPath } from '../store/home';
+import { uploadsPath } from '../store/home';
 import { claimInstance, type Instance, panelUrl } from './instance';
 import { panelFolder } from './paths';
 import { defaultSaveFolder } from './web/browser-files';
@@ -32,7 +32,7 @@ export async function hostApp(shell: Instance['shell'], options: HostOptions): P
   try {
     const claim = await claimInstance({ shell, token, port: (server.address() as AddressInfo).port });
     release = claim.release;
-    const uploadFolder = dataPath('browser-uploads');
+    const uploadFolder = uploadsPath();
     const clearUploads = (): void => rmSync(uploadFolder, { recursive: true, force: true });
     clearUploads();
     const app = (started = createApp({ board: options.board, speakers: options.speakers }));

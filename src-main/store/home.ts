@@ -5,3 +5,6 @@ import envPaths from 'env-paths';
 export function dataPath(...parts: string[]): string {
   return resolve(process.env.SUBSLOT_HOME || envPaths('subslot', { suffix: '' }).data, ...parts);
 }
+
+/** Where files from a panel in a browser are copied. It is emptied when the app starts and ends. */
+export const uploadsPath = (): string => dataPath('browser-uploads');
